@@ -1,0 +1,70 @@
+"""USGS daily and instantaneous values (RDB): a table for each site, one below the other."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from lqstats.readers.options import Options
+from lqstats.readers.record import ReadError, Record, failed
+from lqstats.readers.source import Row, Source
+from lqstats.readers.tables.cells import is_comment, is_format_row
+from lqstats.readers.tables.column import Table, gather
+from lqstats.readers.tables.roles import UnknownColumnError
+from lqstats.readers.tables.series import table_records
+from lqstats.readers.wording import printable
+
+DESCRIPTION = "USGS daily or instantaneous values"
+# What stands in place of a value under ice, equipment failure, seasonal closure and the like.
+_STATUS_WORDS = ("ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "dry", "fld", "pr", "zfl", "tst")
+_UNITS = {"00060": "ft³/s", "00065": "ft", "00045": "in", "00010": "°C"}
+_PARAMETER = re.compile(r"[^_]+_(\d{5})(?:_\d{5})?")
+
+
+def matches(source: Source) -> bool:
+    return any(words >= {"site_no", "datetime"} for words in source.header_words)
+
+
+def read(source: Source, options: Options) -> list[Record]:
+    if source.separator == " ":
+        raise ReadError("the tabs of this USGS file have become spaces; download it again")
+    options = replace(options, missing=(*options.missing, *_STATUS_WORDS))
+    records: list[Record] = []
+    unknown_column = None
+    for table in _site_tables(source):
+        try:
+            records += table_records(table, DESCRIPTION, options, name_by_station=True)
+        except UnknownColumnError as error:  # Each site has columns of its own.
+            unknown_column = error
+        except ReadError as error:
+            site = next(column for column in table.columns if column.name.lower() == "site_no")
+            records.append(failed(printable(site.cell(0)), DESCRIPTION, error))
+    if unknown_column and not records:
+        raise unknown_column
+    return records
+
+
+def _site_tables(source: Source) -> Iterator[Table]:
+    header: Row = (0, [])
+
+    def header_above(row: Row) -> Row:
+        nonlocal header
+        cells = row[1]
+        if cells[0] != "USGS" and "site_no" in (cell.strip().lower() for cell in cells):
+            header = row
+        return header
+
+    rows = (row for row in source.rows() if row[1][0] == "USGS" or _is_content(row[1]))
+    for (line, cells), block in groupby(rows, header_above):
+        if cells:
+            names = [printable(cell) for cell in cells]
+            table = gather(names, (row for row in block if row[0] != line), source.separator)
+            for column in table.columns:
+                if parameter := _PARAMETER.fullmatch(column.name):
+                    column.unit = _UNITS.get(parameter[1])
+            if table.lines.size:
+                yield table
+
+
+def _is_content(cells: list[str]) -> bool:
+    return not (is_comment(cells) or is_format_row(cells))

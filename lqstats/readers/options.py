@@ -1,0 +1,67 @@
+"""The caller's choices, checked once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from lqstats.readers.record import ReadError
+
+MONTHS = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+_SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read`, which documents them."""
+
+    column: str | None = None
+    year_start: int = 1
+    completeness: float = 0.9
+    decimal: str | None = None
+    day_first: bool | None = None
+    repeated_years: str = "error"
+    missing: tuple[str, ...] = ()
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    station_column: str | None = None
+    time_column: str | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.completeness, Real) and 0 <= self.completeness <= 1):
+            raise _invalid("completeness", self.completeness, "a share from 0 to 1, such as 0.9")
+        if self.decimal not in (None, ".", ","):
+            raise _invalid("decimal", self.decimal, "'.' or ','")
+        if self.day_first not in (None, True, False):
+            raise _invalid("day_first", self.day_first, "True or False")
+        if self.repeated_years not in ("error", "max", "keep"):
+            raise _invalid("repeated_years", self.repeated_years, "'error', 'max' or 'keep'")
+        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+            raise _invalid("separator", self.separator, "one character, 'tab' or 'space'")
+
+
+def month_number(month: int | str) -> int:
+    """The number of a month given by number, English name or its first three letters."""
+    text = str(month).strip().title() if isinstance(month, Integral | str) else ""
+    for number, name in enumerate(MONTHS, start=1):
+        if text.lstrip("0") == str(number) or (len(text) >= 3 and name.startswith(text)):
+            return number
+    raise _invalid("year_start", month, "a month: 1 to 12, or a name such as 'October'")
+
+
+def separator_character(separator: str | None) -> str | None:
+    """A separator given as itself or as a word."""
+    return None if separator is None else _SEPARATOR_WORDS.get(separator.lower(), separator)
+
+
+def mark_texts(marks: str | float | Iterable[str | float]) -> tuple[str, ...]:
+    """One missing-value mark or several, as lower-case text."""
+    several = marks if isinstance(marks, Iterable) and not isinstance(marks, str) else [marks]
+    return tuple(str(mark).strip().casefold() for mark in several)
+
+
+def _invalid(name: str, value: object, valid: str) -> ReadError:
+    return ReadError(f"{name} (--{name.replace('_', '-')}) must be {valid}, not {value!r}")

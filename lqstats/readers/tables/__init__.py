@@ -1,0 +1,1 @@
+"""Rows of cells to annual series, whatever file the rows came from."""

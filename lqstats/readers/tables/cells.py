@@ -1,0 +1,30 @@
+"""What a cell or a row looks like, before its column is known."""
+
+import re
+
+from lqstats.readers.dates import any_moment, parse_clock, parse_year
+from lqstats.readers.numerals import any_number, is_missing, without_qualifier
+
+
+def is_datum(cell: str) -> bool:
+    """Whether a cell holds a number, a year, a date or a time."""
+    if len(cell) > 100 or not re.search(r"\d", cell):
+        return False
+    parsers = (any_number, any_moment, parse_year, parse_clock, without_qualifier)
+    return any(parse(cell) is not None for parse in parsers)
+
+
+def is_text(cell: str) -> bool:
+    """Whether a cell holds something other than a datum or a missing-value mark."""
+    return not (is_missing(cell) or is_datum(cell))
+
+
+def is_comment(cells: list[str]) -> bool:
+    """Whether a row begins with a comment sign, as ``#N/A`` does not."""
+    return cells[0].lstrip().startswith(("#", "%", "//", "```")) and not is_missing(cells[0])
+
+
+def is_format_row(cells: list[str]) -> bool:
+    """Whether a row gives field widths and types (``5s 15s 20d``), as below an RDB header."""
+    fields = [cell.strip() for cell in cells if cell.strip()]
+    return len(fields) > 1 and all(re.fullmatch(r"#?\d+[sdn]", field) for field in fields)

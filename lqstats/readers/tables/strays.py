@@ -1,0 +1,72 @@
+"""Rows that are no part of the data: footers, totals, repeated headers."""
+
+import re
+
+import numpy as np
+
+from lqstats.readers.numerals import any_number, is_missing
+from lqstats.readers.record import Mask, ReadError
+from lqstats.readers.source import Row
+from lqstats.readers.tables.cells import is_datum, is_text
+from lqstats.readers.tables.column import Column, Table
+from lqstats.readers.tables.vocabulary import has_summary_word
+from lqstats.readers.wording import listing, option, quote
+
+_WORD = re.compile(r"[^\W\d]{3}")
+
+
+def stray_note(rows: list[Row], reason: str = "not data") -> list[str]:
+    """A note that quotes skipped rows, those with numbers first."""
+    quoted = [
+        f"line {line} ({quote(', '.join(cell for cell in cells if cell.strip()))})"
+        for line, cells in sorted(rows, key=lambda row: not any(map(is_datum, row[1])))
+    ]
+    return [f"Skipped as {reason}: {listing(quoted)}."] if rows else []
+
+
+def explain_undated(table: Table, dated: Mask, keys: list[Column], what: str) -> list[str]:
+    """Notes on the rows without a year or date. Raises where one is there but unreadable."""
+    if not dated.any():
+        line, cells = table.row(0)
+        raise _unreadable(line, cells, keys, what)
+    last = np.flatnonzero(dated)[-1]
+    names = [column.name.casefold() for column in table.columns]
+    labels, undated = [], []
+    for at in np.flatnonzero(~dated).tolist():
+        row = line, cells = table.row(at)
+        key = " ".join(cells[column.position] for column in keys)
+        others = [cell for c, cell in zip(table.columns, cells, strict=True) if c not in keys]
+        has_values = any(any_number(cell) is not None for cell in others)
+        is_header = [cell.strip().casefold() for cell in cells] == names
+        is_footer = at > last and bool(_WORD.search(key))
+        if not has_values or is_header or is_footer or has_summary_word(cells):
+            labels.append(row)
+        elif re.search(r"\d", key):
+            raise _unreadable(line, cells, keys, what)
+        else:
+            undated.append(row)
+    return stray_note(labels) + stray_note(undated, f"having no {what}")
+
+
+def trim_footer(table: Table) -> tuple[Mask, list[str]]:
+    """The data rows of a table without years: all but closing text, totals and further headers."""
+    keep = np.ones(table.lines.size, dtype=bool)
+    numeric = [column.position for column in table.columns if column.share(any_number) >= 0.5]
+    labelled_throughout = has_summary_word(table.row(0)[1])
+    for at in reversed(range(1, table.lines.size)):
+        cells = table.row(at)[1]
+        own = [cells[position] for position in numeric]
+        is_prose = not any(map(is_datum, own)) and any(map(is_text, cells))
+        is_prose &= all(is_missing(cell) or bool(_WORD.search(cell)) for cell in own)
+        if not (is_prose or (has_summary_word(cells) and not labelled_throughout)):
+            break
+        keep[at] = False
+    return keep, stray_note([table.row(at) for at in np.flatnonzero(~keep).tolist()])
+
+
+def _unreadable(line: int, cells: list[str], keys: list[Column], what: str) -> ReadError:
+    text = quote(" ".join(cells[column.position] for column in keys))
+    return ReadError(
+        f"line {line}: {text} is not a {what}; correct it, or pass "
+        f"{option('time_column', 'NAME')} if the {what}s are in another column"
+    )

@@ -1,0 +1,157 @@
+"""What the name of a column says about it."""
+
+import re
+import unicodedata
+from enum import Enum
+from functools import lru_cache
+
+
+class Role(Enum):
+    """The meaning of a column, worded for the note on unused columns."""
+
+    YEAR = "years"
+    DATE = "dates"
+    MONTH = "months"
+    DAY = "days"
+    DAY_OF_YEAR = "days of the year"
+    HOUR = "times"
+    MINUTE = "minutes"
+    STATION = "stations"
+    NAME = "names or ids"
+    VARIABLE = "variable names"
+    INDEX = "an index, count or rank"
+    FLAG = "flags or remarks"
+    SITE = "a property of the site"
+    DERIVED = "probabilities or return periods"
+    VALUE = "values"
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_YEAR = _set(
+    "year years yr yrs yyyy wy hy wyear wateryear hydroyear anno anni annee an ano anio jahr "
+    "abflussjahr wasserjahr jaar ar aar rok vuosi yil tahun год 年 年份 年度 연도"
+)
+_DATE = _set(
+    "date dates datetime timestamp dt datum data fecha dato time yyyymmdd дата 日期 日付 날짜"
+)
+_STATION = _set(
+    "station stations stn sta site sites staid stid stationid siteid gageid gaugeid stazione "
+    "estacion estacao messstelle станция 站号 站点"
+)
+_FLAG = _set(
+    "flag flags code codes cd qual quality qualifier qualifiers qualite qc qa qf qn sym symbol "
+    "symbole attributes status remark remarks note notes comment comments grade approval "
+    "qflag mflag sflag estimated rejected censored historic regulated source agency"
+)
+_VALUE = _set(
+    "value values val valeur valore valor wert flow flows streamflow peak peaks q qmax hq "
+    "discharge debit abfluss durchfluss caudal portata vazao rain rainfall prcp prec precip "
+    "precipitation pioggia pluie lluvia niederschlag level stage height depth max maximum maxima "
+    "amax ams wind speed gust temperature temp cfs cms cumecs"
+)
+_NUMBERING = _set("id no nr num number code cd name nom nome identifier ref")
+# Names that settle the role only when they are the whole name: "day" but not "1 day".
+_WHOLE_NAMES = {
+    Role.MONTH: _set("month mon mo mm mois monat mes mese maand месяц 月"),
+    Role.DAY: _set("day dd dy dayofmonth jour tag dia giorno dag день 日"),
+    Role.DAY_OF_YEAR: _set("doy dayofyear julianday jday yday yearday julian"),
+    Role.HOUR: _set("hour hr hh hhmm heure stunde ora hora uhrzeit zeit tm"),
+    Role.MINUTE: _set("minute mi minuto"),
+    Role.NAME: _set("id name nom nome nombre river stream basin catchment location gauge gage"),
+    Role.VARIABLE: _set("param parameter element variable duration datatype statistic"),
+    Role.INDEX: _set(
+        "index idx i n no nr num number row rowid rownames order serial sn sno slno srno seq count "
+        "record event eventno obsno unnamed unnamed0 ndays nobs days objectid fid"
+    ),
+    Role.SITE: _set("elevation elev altitude alt area drainagearea catchmentarea huc timezone tz"),
+    Role.DERIVED: _set("aep ari cdf weibull gringorten cunnane reducedvariate completeness"),
+}
+_COORDINATES = _set("lat latitude lon long lng longitude easting northing")
+_SUMMARY = _set(
+    "total totals totale totaal sum summe somme suma soma gesamt subtotal mean average avg media "
+    "moyenne mittel mittelwert promedio median min minimum max maximum std stdev sd deviation "
+    "variance skew skewness count итого 合计"
+)
+_UNIT = re.compile(
+    r"(?:cfs|cms|cumecs?|(?:m|ft)\^?3[/ ._]?s(?:ec|-1)?|l/s|ml/d(?:ay)?|[mc]?m|ft|feet"
+    r"|in|inch(?:es)?|(?:mm|in)/(?:h|hr|d|day)|m/s|km/h|mph|knots?|kts?|°[cf]|deg ?[cf]|hpa)"
+)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+@lru_cache(maxsize=1024)
+def words_of(name: str) -> tuple[str, ...]:
+    """The words of a name, without case, accents or what stands in brackets."""
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", _BRACKETS.sub(" ", name[:200]))
+    name = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).casefold()
+    return tuple(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", name)))
+
+
+def role_of(name: str) -> Role | None:
+    """The role that a name suggests; for most roles the cells must bear it out."""
+    words = words_of(name)
+    present, joined = set(words), "".join(words)
+    if name.strip() in ("#", "№"):
+        return Role.INDEX
+    for role, names in _WHOLE_NAMES.items():
+        if joined in names:
+            return role
+    if present & {"gauge", "gage", "location", "river"} and present & _NUMBERING - {"code", "cd"}:
+        return Role.STATION
+    if present & _STATION and present <= _STATION | _NUMBERING | {"usgs", "de", "gauging"}:
+        return Role.STATION
+    if present & _COORDINATES and not present & _VALUE:
+        return Role.SITE
+    if present & {"rank", "ranks", "rang", "rango", "ranking"}:
+        return Role.INDEX
+    if present & {"probability", "prob", "exceedance", "plotting", "recurrence", "return"}:
+        return Role.DERIVED
+    if words and (words[-1] in _FLAG or (words[0] in _FLAG and not present & _VALUE)):
+        return Role.FLAG
+    for role, names in ((Role.DATE, _DATE), (Role.YEAR, _YEAR)):
+        if present & names and not (role is Role.DATE and joined.startswith("year")):
+            return role
+    if len(words) > 1 and words[-1] in ("id", "no", "number", "count"):
+        return Role.INDEX
+    if present & {"month", "day", "hour"} and present <= {"month", "day", "hour", "of", "peak"}:
+        return Role.INDEX
+    return Role.VALUE if present & _VALUE else None
+
+
+def is_only_about_time(name: str) -> bool:
+    """Whether a name can mean nothing but a year or a date, unlike "Max per year" or "data"."""
+    qualifiers = _set("water hydro hydrological hydrologic calendar of the peak start end obs")
+    words = set(words_of(name))
+    return bool(words) and words <= (_YEAR | _DATE | qualifiers) - {"data"}
+
+
+def is_coordinate(name: str) -> bool:
+    return bool(set(words_of(name)) & _COORDINATES)
+
+
+def is_key_name(cell: str) -> bool:
+    """Whether a cell is the name of a column of years, dates or stations."""
+    role = role_of(cell)
+    if role is Role.STATION:
+        return True
+    return role in (Role.YEAR, Role.DATE) and is_only_about_time(cell)
+
+
+def has_summary_word(cells: list[str]) -> bool:
+    """Whether a row is labelled as a total, a mean or the like."""
+    return any(set(words_of(cell)[:2]) & _SUMMARY for cell in cells)
+
+
+def names_unit(text: str) -> bool:
+    """Whether text is a usual unit and nothing else."""
+    return bool(_UNIT.fullmatch(unicodedata.normalize("NFKC", text).strip(" ()[]").lower()))
+
+
+def unit_in(name: str) -> str | None:
+    """The unit in a name such as ``Peak (cfs)`` or ``peak_cfs``."""
+    _, *later_words = re.split(r"[\s_,]+", name.strip())
+    candidates = [*_BRACKETS.findall(name), *later_words[-1:]]
+    return next((text.strip() for text in candidates if names_unit(text)), None)
