@@ -7,11 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from lqstats.readers.numerals import plain, whole_number
+from lqstats.readers.numerals import any_number, plain, whole_number
 from lqstats.readers.record import Ints
 
 DAY = 86_400
 _EPOCH = date(1970, 1, 1).toordinal()
+_SPREADSHEET_EPOCH = 25_569  # The serial number of 1 January 1970.
 _YEARS = range(500, 2501)
 
 # English, French, German, Spanish, Italian, Portuguese and Dutch; any three first letters count.
@@ -119,6 +120,22 @@ def parse_moment(text: str, day_first: bool) -> int | None:
         start = colon - 2 if text[colon - 2].isdigit() else colon - 1
         day, clock = parse_day(text[:start].rstrip("Tt_ "), day_first), parse_clock(text[start:])
     return None if day is None or clock is None else DAY * day + clock
+
+
+def parse_serial(text: str) -> int | None:
+    """Seconds since 1970 of a spreadsheet's day number, to the minute."""
+    serial = any_number(text)
+    if serial is None or not 0 < serial < 200_000:
+        return None
+    return 60 * round((serial - _SPREADSHEET_EPOCH) * DAY / 60)
+
+
+def parse_digits(text: str) -> int | None:
+    """Seconds since 1970 of a date and hour, with or without minutes, like 200001311530."""
+    text = text.strip()
+    if len(text) not in (10, 12) or not text.isdigit():
+        return None
+    return parse_moment(f"{text[:8]} {text[8:10]}:{text[10:] or '00'}", True)
 
 
 def any_moment(text: str) -> int | None:

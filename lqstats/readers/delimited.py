@@ -5,13 +5,15 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 
+import numpy as np
+
 from lqstats.readers.decoding import Text
-from lqstats.readers.numerals import any_number, parse_number, whole_number
+from lqstats.readers.numerals import parse_number, whole_number
 from lqstats.readers.options import Options
 from lqstats.readers.record import ReadError
 from lqstats.readers.source import Row, Source
 from lqstats.readers.tables.cells import is_datum
-from lqstats.readers.tables.vocabulary import Role, names_unit, role_of
+from lqstats.readers.tables.vocabulary import Role, is_key_name, names_unit, role_of
 from lqstats.readers.wording import option, quote
 
 # Decoding leaves no NUL in the text, so splitting at it keeps each line whole.
@@ -83,17 +85,27 @@ def _find_separator(text: Text, options: Options) -> str:
     scores = {mark: _score(lines, mark) for mark in "\t;|,"}
     separator = max(scores, key=scores.__getitem__)
     # Spaces come last because they also stand inside dates, names and numbers.
-    if scores[separator] <= 0:
+    if scores[separator] <= 0 or _spaces_fit_better(lines, separator):
         separator = " "
-    cut = sum(any(map(is_datum, _cells_if_cut(line, separator))) for line in lines)
+    cut = [line for line in lines if _data_count(line, separator)]
     whole = [line for line in lines if is_datum(line.strip().strip('"'))]
-    if not whole and (cut or separator != " "):
+    doubtful = [line for line in cut if line in whole]
+    if separator in "\t;|":
         return separator
-    if separator in "\t;|" or (separator == "," and not any("," in line for line in whole)):
-        return separator if cut else _ONE_COLUMN
-    if cut > 2 * len(whole):
+    if len(cut) - len(doubtful) > len(whole) - len(doubtful) and not _are_remarks(cut, whole):
         return separator
-    return separator if _are_pairs(text, whole, separator, options) else _ONE_COLUMN
+    if doubtful and _are_pairs(text, doubtful, whole, separator, options):
+        return separator
+    return _ONE_COLUMN if whole or separator == " " else separator
+
+
+def _are_remarks(cut: list[str], whole: list[str]) -> bool:
+    """Whether the only lines that must be cut are titles and footers around lone numbers."""
+    return bool(whole) and all(re.search(r"[^\W\d]{4}", line) for line in cut if line not in whole)
+
+
+def _data_count(line: str, separator: str) -> int:
+    return sum(map(is_datum, _cells_if_cut(line, separator)))
 
 
 def _cells_if_cut(line: str, separator: str) -> list[str]:
@@ -101,45 +113,55 @@ def _cells_if_cut(line: str, separator: str) -> list[str]:
     return cells if len(cells) > 1 else []
 
 
+def _is_several(cell: str) -> bool:
+    pieces = re.findall(r"[^\s;|,]+", cell)
+    return len(pieces) > 1 and not is_datum(cell) and all(map(is_datum, pieces))
+
+
 def _score(lines: list[str], separator: str) -> int:
     """Numbers and dates that the separator sets free, less those it leaves stuck together."""
-    score = 0
-    for line in lines:
-        for cell in _cells_if_cut(line, separator):
-            pieces = re.findall(r"[^\s;|,]+", cell)
-            if is_datum(cell):
-                score += 1
-            elif pieces and all(map(is_datum, pieces)):
-                score -= 1
-    return score
+    cells = [cell for line in lines for cell in _cells_if_cut(line, separator)]
+    return sum(map(is_datum, cells)) - sum(map(_is_several, cells))
 
 
-def _are_pairs(text: Text, numbers: list[str], separator: str, options: Options) -> bool:
+def _spaces_fit_better(lines: list[str], separator: str) -> bool:
+    """Whether the separator is only the odd comma, or tabs stand in for some of the spaces."""
+    uncut = [line for line in lines if not _data_count(line, separator)]
+    if sum(_data_count(line, " ") > 1 for line in uncut) > len(lines) - len(uncut):
+        return True
+    rows = [line for line in lines if all(map(is_datum, line.split()))]
+    stuck = any(_is_several(cell) for line in rows for cell in line.split("\t"))
+    return separator == "\t" and stuck and len({len(line.split()) for line in rows}) == 1
+
+
+def _are_pairs(
+    text: Text, doubtful: list[str], whole: list[str], separator: str, options: Options
+) -> bool:
     """Whether lines such as ``12,5`` or ``1 234``, each a valid number, are really two cells."""
-    cut = [line for line in numbers if _cells_if_cut(line, separator)]
-    if not cut or any(any_number(line) is None for line in cut):
-        return False
-    above = text.head[: text.head.index(numbers[0])]
+    above = text.head[: text.head.index(whole[0])]
     header = _split(above[-1], separator) if above else []
-    firsts = [whole_number(_split(line, separator)[0]) or 0 for line in cut]
-    counting = len(cut) > 2 and firsts in ([*range(len(cut))], [*range(1, len(cut) + 1)])
-    if counting or (len(header) != 1 and all(1700 <= first <= 2300 for first in firsts)):
+    rows = [_split(line, separator) for line in doubtful]
+    all_cut = len(doubtful) == len(whole)
+    if len(header) == len(rows[0]) and any(map(is_key_name, header)):
         return True
-    if len(header) > 1 and role_of(header[0]) not in (Role.VALUE, None):
-        return True
-    if len(header) == 1 and all(1700 <= first <= 2300 for first in firsts):
-        # Either a title above years and values, or a header above numbers that look like years.
-        if firsts == sorted(set(firsts)):
-            return True
-    elif separator == " " or len(header) == 1:
+    if len(header) == 1 and len(header[0].split()) < 3 and role_of(header[0]) is Role.VALUE:
         return False
+    for side in (0, -1):
+        numbers = [whole_number(row[side]) or 0 for row in rows if row[side].strip()]
+        in_order = numbers in (sorted(numbers), sorted(numbers, reverse=True))
+        years = in_order and min(numbers, default=0) >= 1700 and max(numbers) <= 2300
+        counts = len(numbers) > 2 and numbers[0] <= 1 and set(np.diff(numbers)) == {1}
+        if all_cut and (years or (counts and len(header) != 1)):
+            return True
+    if len(header) == 1 or (separator == " " and not all_cut):
+        return False
+    if separator == "," and len(header) > 1 and all_cut and not names_unit(header[-1]):
+        return options.decimal != ","
     if options.decimal:
-        return any(parse_number(line, options.decimal) is None for line in cut)
-    if len(header) > 1 and len(cut) == len(numbers) and not names_unit(header[-1]):
-        return True
-    line = next(n for n, found in enumerate(text.lines(), 1) if found.rstrip("\n") == cut[0])
+        return any(parse_number(line, options.decimal) is None for line in doubtful)
+    line = next(n for n, found in enumerate(text.lines(), 1) if found.rstrip("\n") == doubtful[0])
     raise ReadError(
-        f"line {line}: {quote(cut[0])} can be one number or two; pass {option('decimal', ',')} "
-        f"for a decimal comma, {option('decimal', '.')} for thousands or "
-        f"{option('separator', ',')} for two columns"
+        f"line {line}: {quote(doubtful[0])} can be one number or two; for one, give the decimal "
+        f"mark as {option('decimal', ',')} or {option('decimal', '.')}; for two, pass "
+        f"{option('separator', 'space' if separator == ' ' else separator)}"
     )

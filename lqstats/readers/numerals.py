@@ -47,6 +47,8 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     >>> parse_number("1.234,5", ","), parse_number("1 234"), parse_number("12,5")
     (1234.5, 1234.0, None)
     """
+    if len(text) < 20 and text.isascii() and text.replace(decimal, "", 1).isdigit():
+        return float(text.replace(",", "."))  # The usual cell needs no pattern.
     text = plain(text)
     if text.startswith(STORED):
         text, decimal = text[1:], "."

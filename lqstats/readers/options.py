@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral, Real
 
+from lqstats.readers.numerals import any_number
 from lqstats.readers.record import ReadError
 
 MONTHS = (
@@ -29,6 +31,11 @@ class Options:
     sheet: str | None = None
     station_column: str | None = None
     time_column: str | None = None
+
+    @cached_property
+    def missing_numbers(self) -> set[float | None]:
+        """The caller's marks as numbers, so that ``-1`` matches ``-1.0``."""
+        return set(map(any_number, self.missing))
 
     def __post_init__(self) -> None:
         if not (isinstance(self.completeness, Real) and 0 <= self.completeness <= 1):

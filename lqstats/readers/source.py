@@ -30,14 +30,19 @@ class Source:
 
     @cached_property
     def header_words(self) -> list[set[str]]:
-        """The cells, in lower case, of the first rows that are no comments."""
+        """The cells, as field names, of the first rows that are no comments."""
         found = []
         for _, cells in self.rows():
             if not cells[0].startswith("#"):
-                found.append({cell.strip().lower() for cell in cells})
+                found.append(set(field_names(cells)))
                 if len(found) == 20:
                     break
         return found
+
+
+def field_names(cells: list[str]) -> list[str]:
+    """Cells as publishers spell field names: ``Peak Va`` is ``peak_va``."""
+    return [cell.strip().lower().replace(" ", "_") for cell in cells]
 
 
 def load(file: File) -> tuple[bytes, bool]:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from lqstats.readers.dates import has_short_year, months_of, parse_moment
+from lqstats.readers.dates import has_short_year, months_of, parse_moment, parse_serial
 from lqstats.readers.numerals import is_missing, parse_number
 from lqstats.readers.options import Options
 from lqstats.readers.peak_codes import Peak, parse_codes, peak_record
 from lqstats.readers.record import ReadError, Record
-from lqstats.readers.source import Source
+from lqstats.readers.source import Source, field_names
 from lqstats.readers.stations import station_records
 from lqstats.readers.tables.cells import is_comment, is_format_row
 from lqstats.readers.tables.column import Column
@@ -23,7 +23,7 @@ from lqstats.readers.wording import printable, quote
 
 DESCRIPTION = "USGS annual peaks"
 _REQUIRED = {"peak_dt", "peak_va"}
-_PARTIAL_DATE = re.compile(r"(\d{4})(?:[-/](0\d|1[0-2])(?:[-/]00)?)?", re.ASCII)
+_PARTIAL_DATE = re.compile(r"([12]\d{3})(?:[-/](0\d|1[0-2])(?:[-/]00)?)?", re.ASCII)
 
 Entry = tuple[int, dict[str, str]]
 
@@ -42,13 +42,12 @@ def read(source: Source, options: Options) -> list[Record]:
     if not entries:
         return []
     lines = np.array([line for line, _ in entries], dtype=np.int64)
-    columns = [
+    flows, stages = (
         Column.of(name, [fields.get(name, "") for _, fields in entries])
         for name in ("peak_va", "gage_ht")
-    ]
-    decimal = decimal_marks(columns, lines, source.separator, options)[0]
-    if isinstance(decimal, ReadError):
-        raise decimal
+    )
+    decimal, decimal_notes = decimal_marks([flows], [stages], lines, source.separator, options)[0]
+    notes += decimal_notes
     day_first = _day_first(entries, options)
     if any(has_short_year(fields.get("peak_dt", "")) for _, fields in entries):
         notes.append(CENTURY_NOTE)
@@ -71,7 +70,7 @@ def _entries(source: Source) -> tuple[list[Entry], list[str]]:
     names: list[str] = []
     entries, strays = [], []
     for line, cells in source.rows():
-        words = [cell.strip().lower() for cell in cells]
+        words = field_names(cells)
         if is_comment(cells) and not (names and len(cells) > 4):
             continue
         if set(words) >= _REQUIRED:
@@ -110,9 +109,12 @@ def _peak(
     line: int, fields: dict[str, str], decimal: str, day_first: bool, options: Options
 ) -> Peak:
     date, text = fields["peak_dt"].strip(), fields["peak_va"]
+    moment = parse_moment(date, day_first)
+    if moment is None and re.fullmatch(r"[3-9]\d{3}|\d{5}", date):
+        moment = parse_serial(date)
     if partial := _PARTIAL_DATE.fullmatch(date):
         year, month = int(partial[1]), int(partial[2] or 0) or None
-    elif (moment := parse_moment(date, day_first)) is not None:
+    elif moment is not None:
         years, months = divmod(int(months_of(np.array([moment]))[0]), 12)
         year, month = 1970 + years, months + 1
     else:

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from lqstats.readers.options import Options
 from lqstats.readers.record import ReadError, Record, failed
-from lqstats.readers.source import Row, Source
+from lqstats.readers.source import Row, Source, field_names
 from lqstats.readers.tables.cells import is_comment, is_format_row
 from lqstats.readers.tables.column import Table, gather
 from lqstats.readers.tables.roles import UnknownColumnError
@@ -37,7 +37,7 @@ def read(source: Source, options: Options) -> list[Record]:
         except UnknownColumnError as error:  # Each site has columns of its own.
             unknown_column = error
         except ReadError as error:
-            site = next(column for column in table.columns if column.name.lower() == "site_no")
+            site = table.columns[field_names([c.name for c in table.columns]).index("site_no")]
             records.append(failed(printable(site.cell(0)), DESCRIPTION, error))
     if unknown_column and not records:
         raise unknown_column
@@ -50,7 +50,7 @@ def _site_tables(source: Source) -> Iterator[Table]:
     def header_above(row: Row) -> Row:
         nonlocal header
         cells = row[1]
-        if cells[0] != "USGS" and "site_no" in (cell.strip().lower() for cell in cells):
+        if cells[0] != "USGS" and "site_no" in field_names(cells):
             header = row
         return header
 

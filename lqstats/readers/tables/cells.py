@@ -5,6 +5,18 @@ import re
 from lqstats.readers.dates import any_moment, parse_clock, parse_year
 from lqstats.readers.numerals import any_number, is_missing, without_qualifier
 
+_SPOILT_NUMBER = re.compile(
+    r"[-+]?(?:inf|infinity|∞)|[-+]?\d[\d.,]*(?:e[-+]?\d+|[a-z?][\d.,]+)|[-+.,]*\d[\d.,+ ]*"
+    r"|(?:about|approx|around|ca?|circa|est|over|under|above|below)\b\.? ?-?\d[\d., ]*"
+    r"|[\d., ]+\(?(?:est|estimated|approx|cfs|m3/s)\.?\)?",
+    re.IGNORECASE,
+)
+
+
+def is_spoilt_number(cell: str) -> bool:
+    """Whether a cell is a bad value (``about 200``, ``91O0``) rather than a name or a remark."""
+    return len(cell) <= 100 and bool(_SPOILT_NUMBER.fullmatch(cell.strip()))
+
 
 def is_datum(cell: str) -> bool:
     """Whether a cell holds a number, a year, a date or a time."""

@@ -1,7 +1,9 @@
 """Which of point and comma is the decimal mark."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from lqstats.readers.numerals import STORED, parse_number, without_qualifier
 from lqstats.readers.options import Options
@@ -19,6 +21,7 @@ class _Evidence:
 
     proves: dict[str, int] = field(default_factory=dict)
     open: dict[str, int] = field(default_factory=dict)
+    votes: Counter[str] = field(default_factory=Counter)
     largest_certain: float = 0.0
     smallest_grouped: float = float("inf")
     has_short_integer: bool = False
@@ -26,28 +29,41 @@ class _Evidence:
 
 
 def decimal_marks(
-    columns: list[Column], lines: Ints, separator: str | None, options: Options
-) -> list[str | ReadError]:
-    """The mark of each column, or why it has none. A column that is silent follows the others."""
+    columns: list[Column],
+    others: list[Column],
+    lines: Ints,
+    separator: str | None,
+    options: Options,
+) -> list[tuple[str, list[str]]]:
+    """The mark of each column, with notes. A column that does not show it follows the rest."""
     if options.decimal:
-        return [options.decimal] * len(columns)
+        return [(options.decimal, []) for _ in columns]
     found = [_survey(column) for column in columns]
-    proven = {mark for evidence in found for mark in evidence.proves}
-    return [
-        _decide(column, evidence, proven, lines, separator)
-        for column, evidence in zip(columns, found, strict=True)
-    ]
+    witnesses = [_survey(column) for column in others] if any(e.open for e in found) else []
+    proven = {mark for evidence in found + witnesses for mark in evidence.proves}
+    marks = []
+    for column, evidence in zip(columns, found, strict=True):
+        mark = _decide(column, evidence, proven, lines, separator)
+        marks.append((mark, _notes(column, evidence, mark, separator)))
+    return marks
 
 
-def decimal_note(column: Column, mark: str) -> list[str]:
-    """How a number such as ``1,234`` was read, where the column does not show that by itself."""
-    evidence = _survey(column)
-    doubtful = [row for sign, row in evidence.open.items() if sign != mark or not evidence.proves]
+def _notes(column: Column, evidence: _Evidence, mark: str, separator: str | None) -> list[str]:
+    """How a number such as ``1,234`` was read, unless that is plain."""
+    is_plain = bool(evidence.proves) or (mark, separator) == (".", ",")
+    doubtful = [row for sign, row in evidence.open.items() if sign != mark or not is_plain]
     if not doubtful:
         return []
     cell = column.cell(min(doubtful))
     number = parse_number(without_qualifier(cell) or cell, mark)
     return [f"Numbers such as {quote(cell)} were read as {number:.10g}."]
+
+
+@lru_cache(maxsize=1 << 16)
+def _readings(cell: str) -> tuple[str, float | None, float | None]:
+    """A cell without its qualifier, and its value under a decimal point and a decimal comma."""
+    text = without_qualifier(cell) or cell
+    return text, parse_number(text, "."), parse_number(text, ",")
 
 
 def _survey(column: Column) -> _Evidence:
@@ -56,8 +72,7 @@ def _survey(column: Column) -> _Evidence:
     if not has_comma and not any(re.search("[.．，]", chunk) for chunk in column.chunks):
         return evidence
     for row, cell in enumerate(column.cells()):
-        text = without_qualifier(cell) or cell
-        point, comma = parse_number(text, "."), parse_number(text, ",")
+        text, point, comma = _readings(cell)
         if point is not None and comma is not None and point != comma:
             evidence.open.setdefault("," if abs(comma) < abs(point) else ".", row)
             evidence.smallest_grouped = min(evidence.smallest_grouped, max(abs(point), abs(comma)))
@@ -70,7 +85,9 @@ def _survey(column: Column) -> _Evidence:
         if point == comma:
             evidence.has_short_integer |= number != 0 and not text.startswith(STORED)
         else:
-            evidence.proves.setdefault("," if point is None else ".", row)
+            mark = "," if point is None else "."
+            evidence.proves.setdefault(mark, row)
+            evidence.votes[mark] += 1
             if not has_comma and point is not None:
                 break
     return evidence
@@ -78,13 +95,16 @@ def _survey(column: Column) -> _Evidence:
 
 def _decide(
     column: Column, evidence: _Evidence, proven: set[str], lines: Ints, separator: str | None
-) -> str | ReadError:
+) -> str:
     def where(row: int) -> str:
         return f"line {column.line or lines[row]}"
 
+    if not evidence.open and evidence.proves:
+        # Nothing can be misread: a cell with the rarer mark fails, and only its own station.
+        return evidence.votes.most_common(1)[0][0]
     if len(evidence.proves) == 2:
         first, second = sorted(evidence.proves.values())
-        return ReadError(
+        raise ReadError(
             f"{where(second)}: {quote(column.cell(second))} has another decimal mark than "
             f"{quote(column.cell(first))} on {where(first)}; correct one of them"
         )
@@ -101,11 +121,10 @@ def _decide(
     else:
         row = evidence.open.get(",", min(evidence.open.values()))
     cell = column.cell(row)
-    text = without_qualifier(cell) or cell
-    return ReadError(
-        f"{where(row)}: {quote(cell)} can be {parse_number(text, '.'):.10g} or "
-        f"{parse_number(text, ','):.10g}; pass {option('decimal', '.')} for the first or "
-        f"{option('decimal', ',')} for the second"
+    _, point, comma = _readings(cell)
+    raise ReadError(
+        f"{where(row)}: {quote(cell)} can be {point:.10g} or {comma:.10g}; pass "
+        f"{option('decimal', '.')} for the first or {option('decimal', ',')} for the second"
     )
 
 

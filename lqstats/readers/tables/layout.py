@@ -11,10 +11,10 @@ from lqstats.readers.dates import parse_year
 from lqstats.readers.numerals import any_number, is_missing
 from lqstats.readers.record import ReadError
 from lqstats.readers.source import Row
-from lqstats.readers.tables.cells import is_comment, is_datum, is_text
+from lqstats.readers.tables.cells import is_comment, is_datum, is_spoilt_number, is_text
 from lqstats.readers.tables.column import Column, Table, gather
 from lqstats.readers.tables.strays import stray_note
-from lqstats.readers.tables.vocabulary import is_key_name, names_unit, role_of, unit_in
+from lqstats.readers.tables.vocabulary import Role, is_key_name, names_unit, role_of, unit_in
 from lqstats.readers.wording import printable, quote
 
 _HEAD_DATA_ROWS = 120
@@ -37,7 +37,10 @@ def find_table(rows: Iterator[Row], separator: str | None) -> Table:
         start += 1
     skipped = [row for row in head[:start] if not (at is not None and names and row is head[at])]
     if not names:
-        names = [""] * max(len(cells) for _, cells in head[start:] if shape.has_data(cells))
+        widths = [len(cells) for _, cells in head[start:] if shape.has_data(cells)]
+        # A separator inside a number makes its row longer, which `gather` then reports.
+        usual = max(min(widths), min(2, shape.width)) if separator == "," else shape.width
+        names = [""] * (usual if separator else max(widths))
 
     table = gather(names, chain(head[start:], rows), separator)
     if not table.lines.size:
@@ -48,7 +51,9 @@ def find_table(rows: Iterator[Row], separator: str | None) -> Table:
         stated = next((printable(unit).strip("()[]") for unit in units if names_unit(unit)), None)
         column.unit = stated or unit_in(column.name)
     table.notes += stray_note([row for row in skipped if not is_comment(row[1])])
-    table.comments += [row for row in skipped if is_comment(row[1]) and shape.fits(_bare(row[1]))]
+    table.comments += [
+        row for row in skipped if is_comment(row[1]) and shape.has_data(_bare(row[1]))
+    ]
     return _upright(table)
 
 
@@ -67,8 +72,8 @@ class _Shape:
             for at, cell in enumerate(cells):
                 if not is_missing(cell):
                     (data if is_datum(cell) else text)[at] += 1
-        self.numeric = sorted(at for at in data if data[at] > text[at])
         self.width = Counter(map(len, data_rows)).most_common(1)[0][0] if data_rows else 0
+        self.numeric = sorted(at for at in data if data[at] > text[at] and at < self.width)
         self.always_first = len(data_rows) > 2 and all(row[0].strip() for row in data_rows[1:])
 
     def _numeric_cells(self, cells: list[str]) -> list[str]:
@@ -77,8 +82,11 @@ class _Shape:
     def has_data(self, cells: list[str]) -> bool:
         """Whether a row has a number, a date or a missing-value word where data have numbers."""
         own = self._numeric_cells(cells)
-        marks = len(own) == 1 and own[0].strip() and is_missing(own[0]) and not names_unit(own[0])
-        return not is_comment(cells) and bool(marks or any(map(is_datum, own)))
+        if is_comment(cells):
+            return False
+        if len(own) == 1 and own[0].strip(" -"):
+            return is_missing(own[0]) or is_datum(own[0]) or is_spoilt_number(own[0])
+        return any(map(is_datum, own))
 
     def fits(self, cells: list[str]) -> bool:
         """Whether a row is data beyond doubt."""
@@ -132,16 +140,19 @@ def _find_header(head: list[Row], first: int, shape: _Shape) -> int | None:
         return not shape.has_data(rows[at]) and not all(names_unit(c) or c == "-" for c in own)
 
     for at in above[:8]:
-        if has_key(at) and (is_wordy(at) or not any(map(is_wordy, above[: above.index(at)]))):
+        names_time = any(is_key_name(c) and role_of(c) is not Role.STATION for c in rows[at])
+        is_nearest = not any(map(is_wordy, above[: above.index(at)]))
+        if has_key(at) and (is_nearest or (names_time and is_wordy(at))):
             return at
     if (at := next((at for at in below if has_key(at) and is_wordy(at)), -1)) >= 0:
         return at
     has_blank_corner = shape.always_first and not rows[first][0].strip()
     if _years_across(rows[first][1:]) or (has_blank_corner and not above):
         return first
-    wordy = [at for at in above if is_wordy(at)]
-    if wordy or (above and not shape.has_data(rows[above[0]])):
-        return (wordy or above)[0]
+    lettered = [at for at in above if any(map(str.isalpha, "".join(rows[at])))]
+    textual = [at for at in lettered if not shape.has_data(rows[at])]
+    if textual:
+        return next(filter(is_wordy, textual), textual[0])
     if above and any(role_of(cell) for cell in rows[above[0]] if not re.search(r"\d", cell)):
         return above[0] if len(shape.numeric) > 2 else None
     if first and is_comment(rows[first - 1]):

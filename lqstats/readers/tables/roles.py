@@ -1,6 +1,7 @@
 """What each column of a table holds, from its name and its cells."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from lqstats.readers.tables.vocabulary import (
     Role,
     is_coordinate,
     is_only_about_time,
+    may_be_flag,
     role_of,
     words_of,
 )
@@ -62,14 +64,20 @@ def assign_roles(table: Table) -> Roles:
     ]
     for column in unexplained:
         has_company = len(roles.all(Role.VALUE)) > 1
-        numbers = [number for cell in column.sample if (number := whole_number(cell)) is not None]
-        if _are_years(column, has_company and not roles.all(Role.YEAR) + roles.all(Role.DATE)):
+        has_time = bool(roles.all(Role.YEAR) or roles.all(Role.DATE))
+        if _are_years(column, has_time, has_company):
             roles[column] = Role.YEAR
         elif has_company and column.share(dates.any_moment) > 0.9:
             roles[column] = Role.DATE
-        elif has_company and len(numbers) > 0.8 * len(column.sample):
-            roles[column] = _counter_role(column, numbers) or Role.VALUE
     _find_date_parts(table, roles)
+    time = roles.first(Role.DATE) or roles.first(Role.YEAR)
+    times_repeat = time is not None and len(set(time.sample)) < 0.8 * len(time.sample)
+    value_count = len(roles.all(Role.VALUE))
+    for column in unexplained:
+        is_open = roles[column] is Role.VALUE and value_count > 1
+        if is_open and (role := _counter_role(column, times_repeat)):
+            roles[column] = role
+            value_count -= 1
     return roles
 
 
@@ -89,6 +97,15 @@ def _role(column: Column) -> Role | None:
         named = None if varies else named  # A lake's elevation is data; a gauge's is not.
     if named is Role.NAME and words_of(column.name) != ("id",) and numeric >= _MOSTLY:
         named = named if len(set(column.sample)) <= len(column.sample) / 4 else None
+    if named is Role.INDEX and len(words_of(column.name)) == 1 and numeric >= _MOSTLY:
+        is_rank = words_of(column.name)[0].startswith("ran")  # Tied ranks have halves.
+        named = named if is_rank or column.share(whole_number) >= _MOSTLY else None
+    if named is Role.STATION and len(set(column.sample)) == len(column.sample) > 2:
+        named = (
+            None if _are_years(column, has_time=False, has_company=False) else named
+        )  # "Station, Name" above the data.
+    if numeric < _MOSTLY and named is None and may_be_flag(column.name):
+        return Role.FLAG
     if named not in (None, Role.VALUE):
         return named
     # One number is enough under a name such as "flow", so that bad cells are reported.
@@ -115,48 +132,59 @@ def _time_role(column: Column, named: Role | None, numeric: float) -> Role | Non
     return Role.DATE  # Day numbers, or dates that must be reported as unreadable.
 
 
-def _are_years(column: Column, years_are_wanted: bool) -> bool:
+def _are_years(column: Column, has_time: bool, has_company: bool) -> bool:
     """Whether unnamed numbers run like years, which floods of the same size do not."""
     years = [year for cell in column.sample if (year := dates.parse_year(cell)) and year >= 1500]
     if len(years) < max(1, 0.8 * len(column.sample)):
         return False
     gaps, steps = np.diff(np.unique(years)), np.diff(years)
     if gaps.size >= 2 and np.mean(gaps == 1) > 0.5:
-        return True
-    return (
-        years_are_wanted and max(years) <= 2300 and bool((steps >= 0).all() or (steps <= 0).all())
-    )
+        # Beside other years or dates, the level of a lake in feet may be what wanders so.
+        return not has_time or bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9)
+    in_order = bool((steps >= 0).all() or (steps <= 0).all()) and max(years) <= 2300
+    in_living_memory = not column.name and min(years) >= 1800 and max(years) <= 2100
+    return has_company and not has_time and (in_order or in_living_memory)
 
 
-def _counter_role(column: Column, numbers: list[int]) -> Role | None:
-    """Row numbers, ranks and station ids under a name that does not say so."""
-    steps, ordered = np.diff(numbers), np.sort(numbers)
+def _counter_role(column: Column, times_repeat: bool) -> Role | None:
+    """Row numbers, ranks, flags and station ids under a name that does not say so."""
+    numbers = [number for cell in column.sample if (number := whole_number(cell)) is not None]
     if column.share(lambda cell: re.fullmatch(r"0\d{4,}", cell)) > 0.8:
         return Role.NAME
-    if len(numbers) < 3:
+    if len(numbers) < 3 or len(numbers) < len(column.sample) - 2:
         return None
+    steps, ordered = np.diff(numbers), np.sort(numbers)
     counts_up = (steps > 0).all() and np.mean(steps == 1) > 0.7
     ranks = np.arange(len(numbers)) + min(ordered[0], 1)
     if counts_up or (np.mean(ordered == ranks) > 0.8 and ordered[-1] <= len(numbers)):
         return Role.INDEX
-    is_blocky = np.count_nonzero(steps) <= len(numbers) / 5 and ordered[0] >= 1000
-    if not column.name and (is_blocky or not steps.any()):
+    # A daily series can begin with hundreds of dry days, so look at all of it.
+    if set(numbers) == {0, 1} and not np.nanmax(column.parse(any_number)) > 1:
+        return Role.FLAG
+    in_blocks = times_repeat and np.count_nonzero(steps) < len(numbers) / 2
+    if not column.name and ordered[0] > 0 and (in_blocks or not steps.any()):
         return Role.NAME
     return None
 
 
 def _find_date_parts(table: Table, roles: Roles) -> None:
-    """Year, month and day side by side in a table without a header."""
+    """Year, month, day and hour side by side in a table without a header."""
     year = roles.first(Role.YEAR)
-    if year is None or year.name:
+    if year is None or year.name or len(table.columns) < 4:
         return
 
-    def within(position: int, most: int) -> bool:
-        column = table.columns[position] if 0 <= position < len(table.columns) else year
-        return column.share(lambda c: 1 <= (whole_number(c) or 0) <= most or None) > 0.95
+    def within(position: int, least: int, most: int) -> bool:
+        if not 0 <= position < len(table.columns):
+            return False
+        allowed = range(least, most + 1)
+        return table.columns[position].share(lambda c: whole_number(c) in allowed or None) > 0.95
 
-    for side in (1, -1):
-        month, day = year.position + side, year.position + 2 * side
-        if within(month, 12) and within(day, 31) and len(table.columns) > 3:
+    at = year.position
+    for month, day in ((at + 1, at + 2), (at - 1, at - 2), (at - 2, at - 1)):
+        if within(month, 1, 12) and within(day, 1, 31):
             roles[table.columns[month]], roles[table.columns[day]] = Role.MONTH, Role.DAY
+            hour, days = max(at, day) + 1, table.columns[day].sample
+            days_repeat = sum(a == b for a, b in pairwise(days)) > 0.4 * len(days)
+            if days_repeat and hour + 1 < len(table.columns) and within(hour, 0, 24):
+                roles[table.columns[hour]] = Role.HOUR
             return

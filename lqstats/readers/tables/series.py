@@ -10,11 +10,11 @@ from lqstats.readers.dates import years_of
 from lqstats.readers.maxima import annual_maxima, is_continuous, year_definition
 from lqstats.readers.numerals import is_missing
 from lqstats.readers.options import Options
-from lqstats.readers.record import Floats, Ints, Mask, ReadError, Record, attempt, failed
+from lqstats.readers.record import Floats, Ints, Mask, ReadError, Record, attempt
 from lqstats.readers.repeats import one_per_year
 from lqstats.readers.stations import fixed_year_notes
 from lqstats.readers.tables.column import Column, Table
-from lqstats.readers.tables.decimals import decimal_marks, decimal_note
+from lqstats.readers.tables.decimals import decimal_marks
 from lqstats.readers.tables.grouping import group_rows
 from lqstats.readers.tables.roles import Roles, UnknownColumnError, assign_roles, find_column
 from lqstats.readers.tables.strays import stray_note
@@ -33,12 +33,15 @@ def table_records(
     roles = assign_roles(table)
     timeline = find_timeline(table, roles, options)
     groups, label_columns = group_rows(table, roles, timeline, options)
-    keys = [*timeline.columns, *label_columns]
-    candidates = [column for column in roles.all(Role.VALUE) if column not in keys]
-    name_by_station |= len(groups) > 1
     continuous = timeline.moments is not None and is_continuous(
         [timeline.moments[rows] for rows in groups.values()]
     )
+    if timeline.moments is not None and not continuous and roles.all(Role.YEAR):
+        timeline = find_timeline(table, roles, options, annual=True)
+        groups, label_columns = group_rows(table, roles, timeline, options)
+    keys = [*timeline.columns, *label_columns]
+    candidates = [column for column in roles.all(Role.VALUE) if column not in keys]
+    name_by_station |= len(groups) > 1
     notes = [*table.notes, *timeline.notes, *stray_note(table.comments, "comments")]
     columns, groups = _select(table, candidates, groups, keys, options)
     notes += _unused_note(roles, [*keys, *candidates, *columns])
@@ -48,23 +51,21 @@ def table_records(
             f"{option('column', 'NAME')} to read one anyway. {' '.join(notes)}".rstrip(" .")
         )
 
-    surveyed = [*columns, *(column for column in candidates if column not in columns)]
-    marks = decimal_marks(surveyed, table.lines, table.separator, options)
+    others = [column for column in candidates if column not in columns]
+    marks = decimal_marks(columns, others, table.lines, table.separator, options)
+    flags = _flag_columns(roles)
     records = {}
-    for column, mark in zip(columns, marks, strict=False):
-        if not isinstance(mark, ReadError):
-            _check_split_thousands(column, table)
-            own_notes = notes + decimal_note(column, mark)
-            flags = _flag_columns(column, roles)
-            values = Values(column, mark, options)
-            series = _Series(table, timeline, continuous, values, flags, own_notes, description)
+    for column, (mark, decimal_notes) in zip(columns, marks, strict=True):
+        _check_split_thousands(column, table)
+        own_flags = [flag for flag, owner in flags.items() if owner in (column, None)]
+        values = Values(column, mark, options)
+        series = _Series(
+            table, timeline, continuous, values, own_flags, notes + decimal_notes, description
+        )
         for group, (label, rows) in enumerate(groups.items()):
             name = _name(label if name_by_station else "", column, len(columns))
-            records[group, column.position] = (
-                failed(name, description, mark)
-                if isinstance(mark, ReadError)
-                else attempt(name, description, partial(series.record, name, rows))
-            )
+            build = partial(series.record, name, rows)
+            records[group, column.position] = attempt(name, description, build)
     return [records[key] for key in sorted(records)]
 
 
@@ -125,15 +126,15 @@ def _check_split_thousands(column: Column, table: Table) -> None:
                 )
 
 
-def _flag_columns(column: Column, roles: Roles) -> list[Column]:
-    """The flags named after this column, and those named after none."""
-    flags = []
-    for flag in roles.all(Role.FLAG):
-        owners = [c for c in roles.all(Role.VALUE) if c.name and flag.name.startswith(c.name)]
-        is_general = not owners and flag.name.lower() not in ("agency_cd", "tz_cd")
-        if is_general or (owners and max(owners, key=lambda c: len(c.name)) is column):
-            flags.append(flag)
-    return flags
+def _flag_columns(roles: Roles) -> dict[Column, Column | None]:
+    """Each column of flags, and the column of values that it is named after."""
+    named = [column for column in roles.all(Role.VALUE) if column.name]
+    longest_first = sorted(named, key=lambda column: -len(column.name))
+    return {
+        flag: next((column for column in longest_first if flag.name.startswith(column.name)), None)
+        for flag in roles.all(Role.FLAG)
+        if flag.name.lower() not in ("agency_cd", "tz_cd")
+    }
 
 
 @dataclass

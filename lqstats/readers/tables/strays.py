@@ -7,7 +7,7 @@ import numpy as np
 from lqstats.readers.numerals import any_number, is_missing
 from lqstats.readers.record import Mask, ReadError
 from lqstats.readers.source import Row
-from lqstats.readers.tables.cells import is_datum, is_text
+from lqstats.readers.tables.cells import is_datum, is_spoilt_number, is_text
 from lqstats.readers.tables.column import Column, Table
 from lqstats.readers.tables.vocabulary import has_summary_word
 from lqstats.readers.wording import listing, option, quote
@@ -56,7 +56,8 @@ def trim_footer(table: Table) -> tuple[Mask, list[str]]:
     for at in reversed(range(1, table.lines.size)):
         cells = table.row(at)[1]
         own = [cells[position] for position in numeric]
-        is_prose = not any(map(is_datum, own)) and any(map(is_text, cells))
+        has_number = any(is_datum(cell) or is_spoilt_number(cell) for cell in own)
+        is_prose = not has_number and any(map(is_text, cells))
         is_prose &= all(is_missing(cell) or bool(_WORD.search(cell)) for cell in own)
         if not (is_prose or (has_summary_word(cells) and not labelled_throughout)):
             break

@@ -1,5 +1,6 @@
 """When each row of a table happened."""
 
+import re
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
@@ -8,7 +9,7 @@ import numpy as np
 
 from lqstats.readers import dates
 from lqstats.readers.dates import DAY
-from lqstats.readers.numerals import any_number, whole_number
+from lqstats.readers.numerals import whole_number
 from lqstats.readers.options import Options
 from lqstats.readers.record import Floats, Ints, Mask, ReadError
 from lqstats.readers.tables.column import Column, Table
@@ -18,7 +19,6 @@ from lqstats.readers.tables.vocabulary import Role
 from lqstats.readers.wording import option, quote
 
 CENTURY_NOTE = "Two-digit years were put in the latest century that is not in the future."
-_SPREADSHEET_EPOCH = 25_569  # The serial number of 1 January 1970.
 
 
 @dataclass
@@ -39,17 +39,19 @@ def open_order(line: int, text: str) -> ReadError:
     )
 
 
-def find_timeline(table: Table, roles: Roles, options: Options) -> Timeline:
-    """Use years where there are few rows to each, and otherwise dates where there are any."""
+def find_timeline(table: Table, roles: Roles, options: Options, annual: bool = False) -> Timeline:
+    """Use the years if the values are annual or seem so, and otherwise dates if there are any."""
     year, date = roles.first(Role.YEAR), roles.first(Role.DATE)
     if options.time_column is not None:
         chosen = find_column(table, options.time_column, "time_column")
         is_year = roles[chosen] is not Role.DATE and chosen.share(dates.any_moment) < 0.5
         year, date = (chosen, None) if is_year else (None, chosen)
+    else:
+        _check_side_by_side(table, roles)
     if year:
         years, notes = _years(year)
-        has_parts = roles.first(Role.MONTH) or roles.first(Role.DAY_OF_YEAR)
-        if not ((date or has_parts) and _changes_within_years(years, date or has_parts)):
+        finer = date or roles.first(Role.MONTH) or roles.first(Role.DAY_OF_YEAR)
+        if annual or not (finer and _changes_within_years(years, finer)):
             dated = ~np.isnan(years)
             notes += explain_undated(table, dated, [year], "year")
             return Timeline(dated, [year], notes, years=_whole(years))
@@ -69,14 +71,28 @@ def find_timeline(table: Table, roles: Roles, options: Options) -> Timeline:
     return Timeline(dated, keys, notes, moments=_whole(moments))
 
 
+def _check_side_by_side(table: Table, roles: Roles) -> None:
+    """Refuse to give the values of a second table the years of the first."""
+    for role in (Role.YEAR, Role.DATE):
+        for left, right in pairwise(roles.all(role)):
+            same_name = re.sub(r"[\d\W_]", "", left.name) == re.sub(r"[\d\W_]", "", right.name)
+            has_values = any(c.position > right.position for c in roles.all(Role.VALUE))
+            apart = right.position > left.position + 1
+            if same_name and has_values and apart and left.chunks != right.chunks:
+                raise ReadError(
+                    f"line {table.lines[0]}: columns {left.position + 1} and {right.position + 1} "
+                    f"both hold {role.value}, as in tables side by side; put one below the other, "
+                    f"or pick a pair by position, as in {option('time_column', right.position + 1)}"
+                    f" with {option('column', right.position + 2)}"
+                )
+
+
 def _whole(numbers: Floats) -> Ints:
     return np.nan_to_num(numbers).astype(np.int64)
 
 
-def _changes_within_years(years: Floats, finer: Column | None) -> bool:
+def _changes_within_years(years: Floats, finer: Column) -> bool:
     """Whether rows are readings through the year, and not annual peaks with their dates."""
-    if finer is None or np.isnan(years).all():
-        return True
     distinct_years = np.unique(years[~np.isnan(years)]).size
     if years.size < 3 * distinct_years:
         return False
@@ -100,27 +116,12 @@ def _years(column: Column) -> tuple[Floats, list[str]]:
     return column.parse(dates.parse_year), notes
 
 
-def _serial_moment(text: str) -> float | None:
-    serial = any_number(text)
-    if serial is None or not 0 < serial < 200_000:
-        return None
-    return 60 * round((serial - _SPREADSHEET_EPOCH) * DAY / 60)
-
-
-def _compact_moment(text: str) -> int | None:
-    """A date and hour, with or without minutes, as digits alone: 200001311530."""
-    text = text.strip()
-    if len(text) not in (10, 12) or not text.isdigit():
-        return None
-    return dates.parse_moment(f"{text[:8]} {text[8:10]}:{text[10:] or '00'}", True)
-
-
 def _moments(column: Column, table: Table, options: Options) -> tuple[Floats, list[str]]:
     if column.share(dates.any_moment) < 0.5:
-        if column.share(_compact_moment) >= 0.5:
-            return column.parse(_compact_moment), []
+        if column.share(dates.parse_digits) >= 0.5:
+            return column.parse(dates.parse_digits), []
         note = f"The numbers in {quote(column.label)} were read as a spreadsheet's day numbers."
-        return column.parse(_serial_moment), [note]
+        return column.parse(dates.parse_serial), [note]
     notes = [CENTURY_NOTE] if any(map(dates.has_short_year, column.sample)) else []
 
     def read(day_first: bool) -> Floats:

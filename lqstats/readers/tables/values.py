@@ -31,7 +31,7 @@ def is_gap(text: str, decimal: str, options: Options) -> bool:
 
 def _is_gap(text: str, number: float | None, options: Options) -> bool:
     if number is not None:
-        return number in _SENTINELS or any(parse_number(m) == number for m in options.missing)
+        return number in _SENTINELS or number in options.missing_numbers
     marked = printable(text).casefold() in options.missing
     return is_missing(text) or marked or parse_number(text) in _SENTINELS
 

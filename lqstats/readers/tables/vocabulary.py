@@ -44,8 +44,9 @@ _STATION = _set(
 _FLAG = _set(
     "flag flags code codes cd qual quality qualifier qualifiers qualite qc qa qf qn sym symbol "
     "symbole attributes status remark remarks note notes comment comments grade approval "
-    "qflag mflag sflag estimated rejected censored historic regulated source agency"
+    "qflag mflag sflag"
 )
+_FLAG_IF_TEXT = _set("estimated rejected censored historic historical regulated source type")
 _VALUE = _set(
     "value values val valeur valore valor wert flow flows streamflow peak peaks q qmax hq "
     "discharge debit abfluss durchfluss caudal portata vazao rain rainfall prcp prec precip "
@@ -103,11 +104,14 @@ def role_of(name: str) -> Role | None:
         return Role.STATION
     if present & _STATION and present <= _STATION | _NUMBERING | {"usgs", "de", "gauging"}:
         return Role.STATION
-    if present & _COORDINATES and not present & _VALUE:
+    if is_coordinate(name):
         return Role.SITE
     if present & {"rank", "ranks", "rang", "rango", "ranking"}:
         return Role.INDEX
-    if present & {"probability", "prob", "exceedance", "plotting", "recurrence", "return"}:
+    if (
+        present & {"probability", "prob", "exceedance", "plotting", "recurrence"}
+        or "returnperiod" in joined
+    ):
         return Role.DERIVED
     if words and (words[-1] in _FLAG or (words[0] in _FLAG and not present & _VALUE)):
         return Role.FLAG
@@ -129,7 +133,14 @@ def is_only_about_time(name: str) -> bool:
 
 
 def is_coordinate(name: str) -> bool:
-    return bool(set(words_of(name)) & _COORDINATES)
+    words = set(words_of(name))
+    qualifiers = _STATION | _set("dec decimal deg degrees dd va n e w s")
+    return bool(words & _COORDINATES) and words <= _COORDINATES | qualifiers
+
+
+def may_be_flag(name: str) -> bool:
+    """Whether a name such as "Regulated" means a flag when the cells are no numbers."""
+    return bool(set(words_of(name)) & _FLAG_IF_TEXT)
 
 
 def is_key_name(cell: str) -> bool:
