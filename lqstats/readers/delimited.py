@@ -90,7 +90,7 @@ def _find_separator(text: Text, options: Options) -> str:
     cut = [line for line in lines if _data_count(line, separator)]
     whole = [line for line in lines if is_datum(line.strip().strip('"'))]
     doubtful = [line for line in cut if line in whole]
-    if separator in "\t;|":
+    if separator in "\t;|" or all(line.rstrip().endswith(separator) for line in lines):
         return separator
     if len(cut) - len(doubtful) > len(whole) - len(doubtful) and not _are_remarks(cut, whole):
         return separator

@@ -30,6 +30,8 @@ def by_year(series):
         ("date,q\n", "%d-%b-%Y,", "D"),
         ("date\tq\n", "%A, %B %d, %Y\t", "D"),
         ("", "%Y%m%d,", "D"),
+        ("file,kind,flow\nstation,name,Mill\ndata,first,1999-10-01\n", "%Y-%m-%d,", "D"),
+        ("modified,time,q\n", "2024-05-06,%Y-%m-%d,", "D"),
         ("", "%d %b %Y ", "D"),
         ("", "%Y %m %d ", "D"),
         ("", "%m,%d,%Y,", "D"),
@@ -53,9 +55,10 @@ def test_spellings_of_time(header, style, step):
     assert "under 90% complete: 1999 (25" in notes(record)
 
 
-def test_spreadsheet_day_numbers():
+@pytest.mark.parametrize("header", ["date,q\n", ""])
+def test_spreadsheet_day_numbers(header):
     series = flows("2000-01-01", "2001-01-01")
-    text = "date,q\n" + "".join(f"{36526 + n},{value}\n" for n, value in enumerate(series))
+    text = header + "".join(f"{36526 + n},{value}\n" for n, value in enumerate(series))
     assert pairs(only(text, completeness=1)) == {2000: series.max()}
 
 
@@ -100,6 +103,11 @@ def test_repeated_day():
     with pytest.raises(ReadError, match="line 368: the date of line 3 is repeated"):
         read_text(text)
     assert pairs(only(text, repeated_years="max")) == {2000: 900}
+
+
+def test_daily_values_without_dates_are_pointed_out():
+    text = "\n".join(map(str, flows("2000", "2001")))
+    assert "all 366 values count as annual" in notes(only(text))
 
 
 def test_no_complete_year():

@@ -33,7 +33,9 @@ def is_text(cell: str) -> bool:
 
 def is_comment(cells: list[str]) -> bool:
     """Whether a row begins with a comment sign, as ``#N/A`` does not."""
-    return cells[0].lstrip().startswith(("#", "%", "//", "```")) and not is_missing(cells[0])
+    return cells[0].lstrip().startswith(("#", "%", "//", "```", "sep=")) and not is_missing(
+        cells[0]
+    )
 
 
 def is_format_row(cells: list[str]) -> bool:

@@ -30,6 +30,8 @@ def group_rows(
     rows = np.flatnonzero(timeline.is_data)
     station = _station(table, roles, timeline, rows, options)
     variables = [_Labels(column, rows) for column in roles.all(Role.VARIABLE)]
+    for labels in variables:  # "PARAM 1" names a series, where "1" does not.
+        labels.texts = [f"{labels.column.name} {t}" if t.isdigit() else t for t in labels.texts]
     candidates = [station] if station else []
     candidates += [labels for labels in variables if not station or labels.column != station.column]
     splitting = [labels for labels in candidates if len(labels.named) > 1]

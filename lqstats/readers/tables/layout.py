@@ -121,10 +121,17 @@ def _bare(cells: list[str]) -> list[str]:
     return [first, *cells[1:]] if first or len(cells) == 1 else cells[1:]
 
 
+def _names_time(cells: list[str]) -> bool:
+    return any(is_key_name(cell) and role_of(cell) is not Role.STATION for cell in cells)
+
+
 def _find_header(head: list[Row], first: int, shape: _Shape) -> int | None:
     """The position of the header, given that of the first row that looks like data."""
     needed = max(1, len(shape.numeric) - 1, min(2, len(shape.numeric) - shape.always_first))
     rows = [cells for _, cells in head]
+    last = rows[first - 1] if first > 2 and not is_comment(rows[first - 1]) else []
+    if any(map(is_datum, last[shape.width :])) and not _names_time(last):
+        return None  # A block of details, such as "data, last, 2020-09-30", and no header.
     above = [at for at in reversed(range(first)) if not is_comment(rows[at]) or rows[at][0] == "#"]
     above = [at for at in above if shape.names_covered(rows[at]) >= needed]
     # A station number or a year on a line of its own can stand above the header.
@@ -140,9 +147,8 @@ def _find_header(head: list[Row], first: int, shape: _Shape) -> int | None:
         return not shape.has_data(rows[at]) and not all(names_unit(c) or c == "-" for c in own)
 
     for at in above[:8]:
-        names_time = any(is_key_name(c) and role_of(c) is not Role.STATION for c in rows[at])
         is_nearest = not any(map(is_wordy, above[: above.index(at)]))
-        if has_key(at) and (is_nearest or (names_time and is_wordy(at))):
+        if has_key(at) and (is_nearest or (_names_time(rows[at]) and is_wordy(at))):
             return at
     if (at := next((at for at in below if has_key(at) and is_wordy(at)), -1)) >= 0:
         return at

@@ -33,8 +33,12 @@ class Roles(dict[Column, Role | None]):
         return [column for column in self if self[column] is role]
 
     def first(self, role: Role) -> Column | None:
-        """The fullest column of a role, so that a sparse "year of last peak" is passed over."""
-        return max(self.all(role), key=lambda c: round(len(c.sample), -1), default=None)
+        """The fullest, most plainly named column of a role: not "year of last peak"."""
+
+        def merit(column: Column) -> tuple[int, bool]:
+            return round(len(column.sample), -1), is_only_about_time(column.name)
+
+        return max(self.all(role), key=merit, default=None)
 
 
 def find_column(table: Table, wanted: str, keyword: str) -> Column:
@@ -156,6 +160,8 @@ def _counter_role(column: Column, times_repeat: bool) -> Role | None:
     steps, ordered = np.diff(numbers), np.sort(numbers)
     counts_up = (steps > 0).all() and np.mean(steps == 1) > 0.7
     ranks = np.arange(len(numbers)) + min(ordered[0], 1)
+    if counts_up and len(numbers) > 365 and 10_000 < ordered[0] < 80_000:
+        return Role.DATE  # A spreadsheet's day numbers.
     if counts_up or (np.mean(ordered == ranks) > 0.8 and ordered[-1] <= len(numbers)):
         return Role.INDEX
     # A daily series can begin with hundreds of dry days, so look at all of it.

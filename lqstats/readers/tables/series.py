@@ -24,6 +24,7 @@ from lqstats.readers.tables.vocabulary import Role
 from lqstats.readers.wording import count, line_list, listing, option, quote, spans, year_list
 
 _WATER_YEAR_START = 10
+_LONGEST_LIKELY_RECORD = 300
 
 
 def table_records(
@@ -182,6 +183,8 @@ class _Series:
                 f"Left out as the sum of the values above it: {numbers[last]:.10g} "
                 f"(line {lines[last]})."
             )
+        if years is None and keep.size > _LONGEST_LIKELY_RECORD:
+            notes.append(f"No dates were found, so all {keep.size} values count as annual maxima.")
         notes += self._flag_notes(
             rows[keep], lines[keep] if years is None else years, years is None
         )
