@@ -1,0 +1,1 @@
+"""Confidence intervals for any quantity of a fit, one file a method."""

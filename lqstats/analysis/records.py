@@ -1,0 +1,138 @@
+"""Records as they are: with zero years, and with floods from before the gauge."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from lqstats._scipy_private import censored_parts
+from lqstats._types import Array
+from lqstats.moments.series import as_numbers, check_nan_policy
+
+
+@dataclass(frozen=True)
+class Historic:
+    """Floods known from outside the gauged record.
+
+    Parameters
+    ----------
+    peaks : sequence of float
+        Every annual maximum of the historic period that reached `threshold`; there may be none.
+    threshold : float
+        The level that no flood could have reached without being recorded.
+    years : int
+        The length of the historic period, without the gauged years.
+
+    Examples
+    --------
+    >>> import lqstats
+    >>> print(lqstats.Historic([25000, 21000, 18500], threshold=18000, years=40))
+    3 historic floods of 18000 or more in 40 ungauged years
+    """
+
+    peaks: Sequence[float]
+    threshold: float
+    years: int
+
+    def __post_init__(self) -> None:
+        peaks = np.asarray(as_numbers(self.peaks, "historic peaks"), dtype=float).ravel()
+        threshold = float(as_numbers(self.threshold, "historic threshold"))
+        if not (np.isfinite(peaks).all() and np.isfinite(threshold)):
+            raise ValueError("the historic peaks and their threshold must be finite")
+        if (peaks < threshold).any():
+            raise ValueError(
+                f"the historic peak {peaks.min():g} is below the threshold {threshold:g}"
+            )
+        if not (max(len(peaks), 1) <= self.years <= 10**6 and self.years == int(self.years)):
+            raise ValueError(
+                f"the historic period must be a whole number of years, from {max(len(peaks), 1)} "
+                f"(one for each peak) to a million; got {self.years!r}"
+            )
+        object.__setattr__(self, "peaks", tuple(peaks.tolist()))
+        object.__setattr__(self, "threshold", threshold)
+        object.__setattr__(self, "years", int(self.years))
+
+    def __str__(self) -> str:
+        floods = (
+            "1 historic flood" if len(self.peaks) == 1 else f"{len(self.peaks)} historic floods"
+        )
+        return f"{floods} of {self.threshold:.12g} or more in {self.years} ungauged years"
+
+
+def as_historic(historic: Any) -> Historic | None:
+    if historic is None or isinstance(historic, Historic):
+        return historic
+    if isinstance(historic, Mapping):
+        return Historic(**historic)
+    raise TypeError("historic= takes lqstats.Historic(peaks, threshold, years)")
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One series in its own order, without its missing values."""
+
+    values: Array
+    missing: int = 0
+    # Rows of (low, high), either of which may be infinite.
+    censored: Array | None = None
+
+    @classmethod
+    def of(cls, data: Any, nan_policy: str) -> "Observations":
+        check_nan_policy(nan_policy)
+        if isinstance(data, stats.CensoredData):
+            exact, left, right, interval = censored_parts(data)
+            below = np.column_stack([np.full(len(left), -np.inf), left])
+            above = np.column_stack([right, np.full(len(right), np.inf)])
+            censored = np.vstack([below, above, interval])
+            return cls(exact.copy(), 0, censored if len(censored) else None)
+        array = as_numbers(data)
+        if sum(length > 1 for length in array.shape) > 1:
+            raise ValueError(
+                f"the data have shape {array.shape}; pass axis= to fit many series, "
+                "or flatten them to fit one"
+            )
+        values = np.ma.compressed(array).astype(float)
+        if nan_policy == "omit":
+            values = values[~np.isnan(values)]
+        return cls(values, array.size - len(values))
+
+    def __len__(self) -> int:
+        return len(self.values) + (0 if self.censored is None else len(self.censored))
+
+    def with_historic(self, historic: Historic) -> "Observations":
+        quiet = np.tile([-np.inf, historic.threshold], (historic.years - len(historic.peaks), 1))
+        censored = quiet if self.censored is None else np.vstack([self.censored, quiet])
+        return Observations(
+            np.append(self.values, historic.peaks),
+            self.missing,
+            censored if len(censored) else None,
+        )
+
+    def take(self, rows: np.ndarray[Any, Any]) -> "Observations":
+        """Some of the observations, counting the exact ones first."""
+        exact = rows < len(self.values)
+        censored = (
+            None
+            if self.censored is None or exact.all()
+            else self.censored[rows[~exact] - len(self.values)]
+        )
+        return Observations(self.values[rows[exact]], 0, censored)
+
+    def without_zeros(self) -> "Observations":
+        if (self.values < 0).any():
+            raise ValueError(
+                f"zeros='separate' needs values of zero or more, but the least is {self.values.min():g}"
+            )
+        if self.censored is not None and (self.censored[:, 0] < 0).any():
+            raise ValueError(
+                "zeros='separate' cannot be combined with historic floods or left-censored values, "
+                "because it is unknown which of those years were zero"
+            )
+        return Observations(self.values[self.values != 0], self.missing, self.censored)
+
+    def as_data(self) -> Any:
+        if self.censored is None:
+            return self.values
+        return stats.CensoredData(self.values, interval=self.censored)

@@ -1,0 +1,79 @@
+"""The generalised extreme value distribution."""
+
+import numpy as np
+
+from lqstats._scipy_private import ShapeInfo
+from lqstats._types import Array, Real
+from lqstats.distributions.kernel_case import KernelDistribution, KernelModel
+from lqstats.distributions.kernel_slopes import gev_density_terms, gev_quantile, gev_quantile_slopes
+from lqstats.estimators.model import Coordinates, Edge, Fixed, Span
+from lqstats.moments.lmoments import sample_lmoments
+from lqstats.moments.rule import Nodes
+
+
+class GEVModel(KernelModel):
+    name = "GEV"
+    shapes = ("c",)
+    tail_shape = 0
+    max_stable = True
+    density_terms = staticmethod(gev_density_terms)
+
+    def quantile(self, nodes: Nodes, *coordinates: Real) -> Array:
+        return gev_quantile(nodes.gumbel, *coordinates)
+
+    def quantile_slopes(self, nodes: Nodes, *coordinates: Real) -> tuple[Array, Array]:
+        return gev_quantile_slopes(nodes.gumbel, *coordinates)
+
+    def covers(self, least: Real, greatest: Real, *coordinates: Real) -> Real:
+        (c,) = coordinates
+        return (c * least <= 1) & (c * greatest <= 1)
+
+    def likelihood_span(self, index: int, fixed: Fixed) -> Span:
+        return Span(-1.0, 1.0 + 1e-9, closed=(-1.0, 1.0))
+
+    @staticmethod
+    def slack(coordinates: Coordinates, free: list[int]) -> Real:
+        return 1 - coordinates[0]
+
+    def edges(self, fixed: Fixed) -> list[Edge]:
+        (c,) = fixed.shapes
+        if c is None:
+            return [Edge(False, True, {0: 1.0})]
+        return [Edge(False, True, {}, applies=c >= 1, natural=c == 1, forced=c >= 1)]
+
+    def start_shapes(self, z: Array, fixed: Fixed, wide: bool) -> list[Coordinates]:
+        if wide:
+            return [(-0.9,), (-0.4,), (0.0,), (0.3,), (0.65,)]
+        if z.shape[1] < 3:
+            return [(0.0,)]
+        _, second, third = sample_lmoments(z, None, 3)
+        # The tangent, at the Gumbel, to c as a function of the L-skewness.
+        return [(np.minimum(np.maximum(0.265 - 1.56 * third / second, -0.6), 0.5),)]
+
+    def is_routine(self, n: int, *coordinates: Real) -> Real:
+        return (n >= 20) & (np.abs(coordinates[0]) < 0.6)
+
+    def boundary_advice(self, *coordinates: float) -> str:
+        return "Try method='l' or 'lq', or prior='flood'."
+
+
+class GEV(KernelDistribution):
+    """The generalised extreme value distribution; a drop-in for `scipy.stats.genextreme`.
+
+        F(z) = exp(−(1 − c z)^(1/c))
+
+    A negative c is a heavy upper tail, and a positive c a bounded one. R's evd and extRemes,
+    MATLAB and Coles use ξ = −c.
+
+    Examples
+    --------
+    >>> import lqstats
+    >>> print(f"{lqstats.gev.isf(1 / 100, -0.1, loc=100, scale=30):.1f}")
+    275.2
+    """
+
+    _model = GEVModel()
+    shape_ranges = (ShapeInfo("c"),)
+
+
+gev = GEV(name="genextreme", shapes="c")

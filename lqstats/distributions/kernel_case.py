@@ -1,0 +1,107 @@
+"""What the Kappa, GEV and Gumbel share: the kernel behind scipy's hooks and behind the model."""
+
+from typing import Any
+
+import numpy as np
+
+from lqstats._types import Array, Real
+from lqstats.distributions import kernel, kernel_moments
+from lqstats.distributions.base import ExtremeDistribution
+from lqstats.estimators.model import Coordinates, Model, Span
+from lqstats.moments.lmoments import from_expected_maxima
+from lqstats.numerics.special import quietly
+
+# Far beyond any record's, and short of overflow.
+TAIL_LIMIT = 20.0
+# How near a search comes to a shape at which a moment ceases to exist.
+_SHORT_OF_POLE = 1 - 1e-6
+
+
+def as_kappa(*shapes: Real, **named: Real) -> tuple[Real, Real]:
+    """(h, k) from no shape, from c, or from h and k; `make_distribution` passes them by name."""
+    given = (0.0, 0.0, *shapes, *(named[name] for name in sorted(named)))
+    return np.asarray(given[-2], dtype=float), np.asarray(given[-1], dtype=float)
+
+
+class KernelDistribution(ExtremeDistribution):
+    def _get_support(self, *shapes: Real, **named: Real) -> tuple[Real, Real]:
+        return kernel.support(*as_kappa(*shapes, **named))
+
+    def _logpdf(self, x: Real, *shapes: Real, **named: Real) -> Real:
+        return kernel.logpdf(x, *as_kappa(*shapes, **named))
+
+    @quietly
+    def _pdf(self, x: Real, *shapes: Real, **named: Real) -> Real:
+        return np.exp(self._logpdf(x, *shapes, **named))
+
+    def _logcdf(self, x: Real, *shapes: Real, **named: Real) -> Real:
+        return kernel.logcdf(x, *as_kappa(*shapes, **named))
+
+    @quietly
+    def _cdf(self, x: Real, *shapes: Real, **named: Real) -> Real:
+        return np.exp(self._logcdf(x, *shapes, **named))
+
+    def _logsf(self, x: Real, *shapes: Real, **named: Real) -> Real:
+        return kernel.logsf(x, *as_kappa(*shapes, **named))
+
+    @quietly
+    def _sf(self, x: Real, *shapes: Real, **named: Real) -> Real:
+        return -np.expm1(self._logcdf(x, *shapes, **named))
+
+    @quietly
+    def _ppf(self, q: Real, *shapes: Real, **named: Real) -> Real:
+        return kernel.quantile(np.log(q, dtype=float), *as_kappa(*shapes, **named))
+
+    @quietly
+    def _isf(self, q: Real, *shapes: Real, **named: Real) -> Real:
+        return kernel.quantile(np.log1p(-q, dtype=float), *as_kappa(*shapes, **named))
+
+    def _stats(self, *shapes: Real, **named: Any) -> tuple[Real, Real, Real, Real]:
+        named.pop("moments", None)
+        return kernel_moments.stats(*as_kappa(*shapes, **named))
+
+    def _munp(self, n: int, *shapes: Real, **named: Real) -> Real:
+        return kernel_moments.raw_moment(int(n), *as_kappa(*shapes, **named))
+
+    def _entropy(self, *shapes: Real, **named: Real) -> Real:
+        return kernel_moments.entropy(*as_kappa(*shapes, **named))
+
+    def _lmoments(self, count: int, *shapes: Real) -> Array:
+        return from_expected_maxima(kernel_moments.expected_maxima(count, *as_kappa(*shapes)))
+
+
+class KernelModel(Model):
+    tabulated = True
+
+    def logpdf(self, z: Array, *coordinates: Real) -> Array:
+        return np.asarray(kernel.logpdf(z, *as_kappa(*coordinates)))
+
+    def logcdf(self, z: Array, *coordinates: Real) -> Array:
+        return np.asarray(kernel.logcdf(z, *as_kappa(*coordinates)))
+
+    def logsf(self, z: Array, *coordinates: Real) -> Array:
+        return np.asarray(kernel.logsf(z, *as_kappa(*coordinates)))
+
+    def support(self, *coordinates: Real) -> tuple[Real, Real]:
+        return kernel.support(*as_kappa(*coordinates))
+
+    def product_moments(self, *coordinates: Real) -> tuple[Real, Real, Real, Real]:
+        return kernel_moments.stats(*as_kappa(*coordinates))
+
+    def expected_maxima(self, count: int, *coordinates: Real) -> Array:
+        return np.asarray(kernel_moments.expected_maxima(count, *as_kappa(*coordinates)))
+
+    def span(self, index: int, known: Coordinates, order: float, fixed: Any) -> Span:
+        return Span(heaviest_tail(order), TAIL_LIMIT)
+
+
+def heaviest_tail(order: float) -> float:
+    """The least k at which the moment of `order` exists."""
+    return -_SHORT_OF_POLE / order if order else -TAIL_LIMIT
+
+
+def reciprocal_limit(other: Real, order: float) -> Real:
+    """With h < 0 < k, how large in size one may be, given the other, for `order` to exist."""
+    if not order or other is None:
+        return np.inf
+    return _SHORT_OF_POLE / (order * np.maximum(other, 1e-9))

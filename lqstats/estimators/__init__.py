@@ -1,0 +1,1 @@
+"""From moments, or from a block of sorted series, to parameters. No distribution is named here."""

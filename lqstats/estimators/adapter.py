@@ -1,0 +1,118 @@
+"""Any continuous scipy distribution as a model, through its public methods."""
+
+import warnings
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from scipy.special import expit, logit
+
+from lqstats._scipy_private import shape_ranges
+from lqstats._types import Array, Distribution, Real
+from lqstats.estimators.lq import LQMoments
+from lqstats.estimators.model import Coordinates, Edge, Fixed, Model, Span
+from lqstats.moments.population import quantiles_at
+from lqstats.moments.rule import Nodes
+from lqstats.numerics.special import quietly
+
+_REACH = 9.0
+_PROBES = (-0.6, 0.1, 1.0)
+
+
+class ScipyModel(Model):
+    """Each shape's range is mapped onto the whole line, by a logarithm, logit or arcsinh."""
+
+    def __init__(self, dist: Distribution) -> None:
+        self.dist, self.name = dist, str(dist.name)
+        self._ranges = shape_ranges(dist)
+        self.shapes = tuple(info.name for info in self._ranges)
+
+    @quietly
+    def to_coordinate(self, index: int, shape: Real) -> Real:
+        low, high = self._ranges[index].endpoints
+        if np.isfinite(low) and np.isfinite(high):
+            return logit((shape - low) / (high - low))
+        if np.isfinite(low) or np.isfinite(high):
+            return np.log(shape - low if np.isfinite(low) else high - shape)
+        return np.arcsinh(shape)
+
+    def to_shape(self, index: int, coordinate: Real) -> Real:
+        low, high = self._ranges[index].endpoints
+        if np.isfinite(low) and np.isfinite(high):
+            shape = low + (high - low) * expit(coordinate)
+        elif np.isfinite(low) or np.isfinite(high):
+            shape = low + np.exp(coordinate) if np.isfinite(low) else high - np.exp(coordinate)
+        else:
+            shape = np.sinh(coordinate)
+        return np.rint(shape) if self._ranges[index].integrality else shape
+
+    def _shapes(self, coordinates: Coordinates) -> list[Real]:
+        return [self.to_shape(index, value) for index, value in enumerate(coordinates)]
+
+    def _call(self, method: str, z: Array, coordinates: Coordinates) -> Array:
+        values = getattr(self.dist, method)(z, *self._shapes(coordinates))
+        return np.asarray(values, dtype=float)
+
+    def quantile(self, nodes: Nodes, *coordinates: Real) -> Array:
+        # A search visits absurd shapes, about which scipy's special functions may complain.
+        with warnings.catch_warnings(action="ignore"):
+            return quantiles_at(nodes, self.dist, *self._shapes(coordinates))
+
+    def logpdf(self, z: Array, *coordinates: Real) -> Array:
+        return self._call("logpdf", z, coordinates)
+
+    def logcdf(self, z: Array, *coordinates: Real) -> Array:
+        return self._call("logcdf", z, coordinates)
+
+    def logsf(self, z: Array, *coordinates: Real) -> Array:
+        return self._call("logsf", z, coordinates)
+
+    def support(self, *coordinates: Real) -> tuple[Real, Real]:
+        lower, upper = self.dist.support(*self._shapes(coordinates))
+        if self.name == "pearson3":
+            # scipy declares the whole line, although the density ends at −2 / skew.
+            skew = self.to_shape(0, coordinates[0])
+            return np.where(skew > 0, -2 / skew, lower), np.where(skew < 0, -2 / skew, upper)
+        return lower, upper
+
+    def product_moments(self, *coordinates: Real) -> tuple[Real, Real, Real, Real]:
+        with warnings.catch_warnings(action="ignore"):
+            mean, variance, skew, kurtosis = self.dist.stats(
+                *self._shapes(coordinates), moments="mvsk"
+            )
+        return mean, variance, skew, kurtosis
+
+    def span(self, index: int, known: Coordinates, order: float, fixed: Fixed) -> Span:
+        if self._ranges[index].integrality:
+            raise ValueError(
+                f"{self.name}'s shape {self.shapes[index]} is an integer; fix it with f{index}="
+            )
+        reach = _REACH if np.isfinite(self._ranges[index].endpoints).any() else _REACH / 3
+        return Span(-reach, reach, (-reach, reach), monotone=False)
+
+    def start_shapes(self, z: Array, fixed: Fixed, wide: bool) -> list[Coordinates]:
+        if wide:
+            return list(product(_PROBES, repeat=len(self.shapes)))[:27]
+        if not fixed.free_shapes or z.shape[1] < len(self.shapes) + 2:
+            return [[0.0] * len(self.shapes)]
+        return [list(np.nan_to_num(LQMoments().fit(self, z, fixed).params[:-2]))]
+
+    @cached_property
+    def _probes(self) -> list[Array]:
+        return list(np.array(list(product(_PROBES, repeat=len(self.shapes)))).T)
+
+    @cached_property
+    def _starts_at_zero(self) -> bool:
+        return bool(np.all(np.nan_to_num(self.support(*self._probes)[0]) == 0))
+
+    def loc_is_lower_bound(self, shapes: Coordinates) -> bool:
+        return self._starts_at_zero
+
+    def edges(self, fixed: Fixed) -> list[Edge]:
+        """Ends at which the density is finite and positive whatever the shapes, as in `expon`."""
+        lower, upper = (
+            bool(np.isfinite(end).all() and np.isfinite(self.logpdf(end, *self._probes)).all())
+            for end in self.support(*self._probes)
+        )
+        sides = {(lower, False), (False, upper), (lower, upper)} - {(False, False)}
+        return [Edge(low, high, {}, natural=True) for low, high in sorted(sides)]

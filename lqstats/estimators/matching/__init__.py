@@ -1,0 +1,1 @@
+"""Fitting by equating moments, whichever kind they are."""

@@ -1,0 +1,93 @@
+"""A kind of moment, as it is computed from a sample and from a model."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from lqstats._types import Array, Index
+from lqstats.estimators.model import Coordinates, Model
+from lqstats.moments.rule import Rule
+
+_STEP = 1e-7
+
+
+def columns(coordinates: Coordinates) -> list[Array]:
+    """Each coordinate with a last axis for nodes or data to broadcast along."""
+    return [np.asarray(value)[..., None] for value in coordinates]
+
+
+class System(ABC):
+    """The first moment follows loc and scale; the others follow scale alone.
+
+    Moments run along the first axis, and series along the last.
+    """
+
+    # The first two moments, and the ratios of the next two to the second.
+    symbols: ClassVar[tuple[str, ...]] = ("m1", "m2", "m3/m2", "m4/m2")
+    # Whether one instance serves many fits, so that tables built for it pay off.
+    reusable: ClassVar[bool] = True
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the sample moments are weighted sums of the sorted values."""
+        return False
+
+    def sample(self, sorted_x: Array, count: int) -> Array:
+        raise NotImplementedError
+
+    @abstractmethod
+    def population(self, model: Model, coordinates: Coordinates, count: int) -> Array: ...
+
+    def order(self, count: int) -> int:
+        """The product moment that must exist for `count` of these moments to."""
+        return 0
+
+    def rule(self, count: int) -> Rule | None:
+        """The moments as a sum over quantiles, where they are one."""
+        return None
+
+    def take(self, rows: Index) -> Self:
+        return self
+
+    def slopes(self, model: Model, coordinates: Coordinates, free: list[int], count: int) -> Array:
+        """The population moments, then their derivative in each free coordinate."""
+        nudges = _STEP * np.eye(len(free) + 1)[1:, :, None]
+        nudged = list(coordinates)
+        for index, nudge in zip(free, nudges, strict=True):
+            nudged[index] = nudged[index] + nudge
+        moments = self.population(model, nudged, count).swapaxes(0, 1)
+        return np.concatenate([moments[:1], (moments[1:] - moments[0]) / _STEP])
+
+
+class RuleSystem(System):
+    """Moments that are exactly a weighted sum of quantiles, and so always exist."""
+
+    @abstractmethod
+    def rule(self, count: int) -> Rule: ...
+
+    def population(self, model: Model, coordinates: Coordinates, count: int) -> Array:
+        rule = self.rule(count)
+        return rule.apply(model.quantile(rule.nodes, *columns(coordinates)))
+
+    def slopes(self, model: Model, coordinates: Coordinates, free: list[int], count: int) -> Array:
+        rule = self.rule(count)
+        slopes = model.quantile_slopes(rule.nodes, *columns(coordinates))
+        if slopes is None:
+            return super().slopes(model, coordinates, free, count)
+        return np.array([rule.apply(slopes[i]) for i in (0, *(index + 1 for index in free))])
+
+
+@dataclass(frozen=True, eq=False)
+class RowRules(RuleSystem):
+    """A rule of its own for each series, as when each has another quick estimator."""
+
+    rules: Rule
+    reusable = False
+
+    def rule(self, count: int) -> Rule:
+        return Rule(self.rules.nodes, self.rules.weights[..., :count])
+
+    def take(self, rows: Index) -> Self:
+        return type(self)(self.rules.take(rows))

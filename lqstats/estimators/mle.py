@@ -1,0 +1,90 @@
+"""Maximum likelihood."""
+
+from typing import Any
+
+import numpy as np
+
+from lqstats._types import Array
+from lqstats.estimators.base import Estimate, Estimator
+from lqstats.estimators.flags import BOUNDARY, NO_SOLUTION
+from lqstats.estimators.model import Fixed, Model
+from lqstats.estimators.optimum.likelihood import Censoring, Likelihood
+from lqstats.estimators.optimum.maximum import Maximum, maximise
+from lqstats.estimators.optimum.problem import Problem
+from lqstats.estimators.prior import Prior, as_prior
+
+
+class MaximumLikelihood(Estimator):
+    name = "mle"
+    title = "maximum likelihood"
+    aliases = ("ml",)
+    options = ("prior",)
+    prior: Prior | None
+
+    def __init__(self, prior: Any = None) -> None:
+        self.prior = as_prior(prior)
+
+    def _likelihood(
+        self, model: Model, x: Array, fixed: Fixed, censoring: Censoring | None = None
+    ) -> Likelihood:
+        if censoring is None:
+            return Likelihood(Problem(model, x, fixed), self.prior)
+        return Likelihood(
+            Problem(model, censoring.with_limits(x[0])[None], fixed), self.prior, x, censoring
+        )
+
+    def fit(
+        self, model: Model, x: Array, fixed: Fixed, censoring: Censoring | None = None
+    ) -> Estimate:
+        working = model.working(fixed)
+        likelihood, found = self.maximum(working.model, x, working.fixed, censoring)
+        return Estimate(working.restore(likelihood.problem.to_params(found.points)), found.flags)
+
+    def maximum(
+        self, model: Model, x: Array, fixed: Fixed, censoring: Censoring | None
+    ) -> tuple[Likelihood, Maximum]:
+        floor = None
+        if special := model.special_case(fixed):
+            simpler, zero = special
+            held = fixed._replace(shapes=(*fixed.shapes[:zero], *fixed.shapes[zero + 1 :]))
+            if held.free:
+                _, floor = self.maximum(simpler, x, held, censoring)
+                floor = floor._replace(points=np.insert(floor.points, zero, 0.0, axis=1))
+        likelihood = self._likelihood(model, x, fixed, censoring)
+        return likelihood, maximise(likelihood, floor)
+
+    def explain(self, model: Model, x: Array, fixed: Fixed, params: Array, flags: int) -> list[str]:
+        ties = int(np.count_nonzero(x == x[:1]))
+        tied = (
+            f" Ties invite this: the minimum, {x[0]:g}, occurs {ties} times in {len(x)}."
+            if ties > 1
+            else ""
+        )
+        if flags & NO_SOLUTION:
+            if (
+                fixed.loc is not None
+                and len(x)
+                and x[0] <= fixed.loc
+                and model.loc_is_lower_bound(fixed.shapes)
+            ):
+                return [
+                    f"The {model.name} has no likelihood for the value {x[0]:g}, which is not above "
+                    f"the lower bound fixed at loc = {fixed.loc:g}. Lower or free loc; for zero "
+                    "years, use lqstats.fit(..., zeros='separate')."
+                ]
+            held = " that holds all the data, given the fixed parameters" * (
+                len(fixed.free) < len(fixed.values)
+            )
+            return [
+                f"The {model.name} likelihood has no maximum{held}.{tied} {model.failure_advice(fixed)}"
+            ]
+        if not flags & BOUNDARY:
+            return []
+        shapes = ", ".join(
+            f"{name} = {model.to_shape(i, params[i]):.4g}" for i, name in enumerate(model.shapes)
+        )
+        return [
+            f"The {model.name} likelihood has no regular maximum, so this is the best fit on the "
+            f"boundary of the regular region{f' ({shapes})' if shapes else ''}.{tied} "
+            f"{model.boundary_advice(*params[:-2])}"
+        ]

@@ -1,0 +1,198 @@
+"""What an estimator may ask of a distribution.
+
+Shapes cross this interface as *coordinates*: the scale on which they are best searched, such as a
+logarithm. Everything refers to the standard distribution, with loc 0 and scale 1.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from lqstats._types import Array, Index, Mask, Real
+from lqstats.moments.rule import Nodes
+
+# One entry for each shape; None where it is still unknown.
+Coordinates = Sequence[Real]
+
+
+def take(value: Real, rows: Index | Mask | slice) -> Real:
+    """Some rows of a value given for each series; a value common to all passes through."""
+    return value[rows] if isinstance(value, np.ndarray) and value.ndim else value
+
+
+class Fixed(NamedTuple):
+    """Parameters held at a number, or at one number for each series; None where they are free."""
+
+    shapes: tuple[Real, ...]
+    loc: Real = None
+    scale: Real = None
+
+    @property
+    def values(self) -> tuple[Real, ...]:
+        return (*self.shapes, self.loc, self.scale)
+
+    @property
+    def free(self) -> list[int]:
+        return [i for i, value in enumerate(self.values) if value is None]
+
+    @property
+    def free_shapes(self) -> list[int]:
+        return [i for i, value in enumerate(self.shapes) if value is None]
+
+    def take(self, rows: Index | Mask | slice) -> Self:
+        *shapes, loc, scale = (take(value, rows) for value in self.values)
+        return type(self)(tuple(shapes), loc, scale)
+
+    def holding(self, index: int, value: Real) -> Self:
+        return self._replace(shapes=(*self.shapes[:index], value, *self.shapes[index + 1 :]))
+
+
+class Span(NamedTuple):
+    """The range in which one coordinate is sought."""
+
+    low: Real
+    high: Real
+    # The ends at which a fit is still worth returning. With none, only an exact solution is.
+    closed: tuple[float, ...] = ()
+    monotone: bool = True
+    # Where moments are not monotone: the root nearest this point wins, ...
+    preferred: float = 0.0
+    # ... and whether the moment ratio rises along that branch.
+    rising: bool = False
+
+    def at_open_end(self, x: Array) -> Mask:
+        return np.asarray(((x <= self.low) | (x >= self.high)) & ~np.isin(x, self.closed))
+
+
+class Edge(NamedTuple):
+    """Shapes at which the density is positive at an end of the support.
+
+    The likelihood is then greatest with that end touching the data, where it has no zero gradient.
+    """
+
+    lower: bool
+    upper: bool
+    # Shapes that the edge sets, beyond those that the user fixed.
+    shapes: dict[int, Real]
+    # A shape that the edge sets from the others, and the narrower range that this leaves them.
+    tie: tuple[int, Callable[[Coordinates], Real]] | None = None
+    limits: dict[int, tuple[float, float]] | None = None
+    # For which series the edge exists; where it is the model asked for, so no fault; and where
+    # the fixed shapes leave nothing else.
+    applies: Real = True
+    natural: Real = False
+    forced: Real = False
+
+
+class Working(NamedTuple):
+    """An equivalent model that is easier to optimise, and the way back from its parameters."""
+
+    model: "Model"
+    fixed: Fixed
+    restore: Callable[[Array], Array]
+
+
+class Model(ABC):
+    """The abstract methods suffice for every estimator; the others add speed or special cases."""
+
+    name: str
+    shapes: tuple[str, ...] = ()
+    # The shape that is negative for a heavy upper tail, and on which a prior acts.
+    tail_shape: int | None = None
+    # (outer, inner) where two free shapes map to moments as the Kappa's (h, k) do: the first
+    # statistic falls with the inner one, and at its level the second falls with the outer one
+    # from a fold onwards.
+    nesting: tuple[int, int] | None = None
+    # Whether moments are cheap and smooth enough to be tabulated.
+    tabulated: bool = False
+    # Whether it is a limit law of maxima, which the entropy constraints single out.
+    max_stable: bool = False
+    # Completes "The upper tail ..." where there is no tail shape and no upper bound.
+    unbounded_tail: str = "has no upper bound"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return (*self.shapes, "loc", "scale")
+
+    def to_coordinate(self, index: int, shape: Real) -> Real:
+        """Not finite for an invalid shape."""
+        return shape
+
+    def to_shape(self, index: int, coordinate: Real) -> Real:
+        return coordinate
+
+    @abstractmethod
+    def quantile(self, nodes: Nodes, *coordinates: Real) -> Array: ...
+
+    @abstractmethod
+    def logpdf(self, z: Array, *coordinates: Real) -> Array: ...
+
+    @abstractmethod
+    def logcdf(self, z: Array, *coordinates: Real) -> Array: ...
+
+    @abstractmethod
+    def logsf(self, z: Array, *coordinates: Real) -> Array: ...
+
+    @abstractmethod
+    def support(self, *coordinates: Real) -> tuple[Real, Real]: ...
+
+    @abstractmethod
+    def product_moments(self, *coordinates: Real) -> tuple[Real, Real, Real, Real]:
+        """Mean, variance, skewness and excess kurtosis."""
+
+    @abstractmethod
+    def span(self, index: int, known: Coordinates, order: float, fixed: Fixed) -> Span:
+        """Where a moment fit seeks one shape, given that the moment of `order` must exist."""
+
+    @abstractmethod
+    def start_shapes(self, z: Array, fixed: Fixed, wide: bool) -> list[Coordinates]:
+        """Starts for an optimiser: the likeliest, or with `wide` a spread of others."""
+
+    def quantile_slopes(self, nodes: Nodes, *coordinates: Real) -> Sequence[Array] | None:
+        """The quantiles, followed by their derivative in each coordinate."""
+        return None
+
+    def expected_maxima(self, count: int, *coordinates: Real) -> Array | None:
+        """The mean of the largest of 1, ..., `count` values, along a new last axis."""
+        return None
+
+    # The log density; its derivatives in (coordinates..., z); and the upper triangle of its
+    # Hessian in the same, row by row. Without it, the solver takes differences.
+    density_terms: Callable[..., list[Array]] | None = None
+
+    def covers(self, least: Real, greatest: Real, *coordinates: Real) -> Real:
+        lower, upper = self.support(*coordinates)
+        return (least >= lower) & (greatest <= upper)
+
+    def loc_is_lower_bound(self, shapes: Coordinates) -> Real:
+        return False
+
+    def likelihood_span(self, index: int, fixed: Fixed) -> Span:
+        """The regular region, to which maximum likelihood falls back."""
+        return self.span(index, [None] * len(self.shapes), 0, fixed)
+
+    # Given (coordinates, indices of the free ones): the distance from shapes at which the density,
+    # and so the likelihood, has no upper limit.
+    slack: Callable[[Coordinates, list[int]], Real] | None = None
+
+    def edges(self, fixed: Fixed) -> list[Edge]:
+        return []
+
+    def is_routine(self, n: int, *coordinates: Real) -> Real:
+        """Whether an optimum found here makes a search from further starts needless."""
+        return False
+
+    def special_case(self, fixed: Fixed) -> "tuple[Model, int] | None":
+        """A model that this one must not fall below, and the coordinate that is zero in it."""
+        return None
+
+    def working(self, fixed: Fixed) -> Working:
+        return Working(self, fixed, lambda params: params)
+
+    def boundary_advice(self, *coordinates: float) -> str:
+        return "Try another distribution, or fix a shape."
+
+    def failure_advice(self, fixed: Fixed) -> str:
+        return "Try another method or distribution."

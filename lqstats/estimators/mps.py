@@ -1,0 +1,31 @@
+"""Maximum product of spacings (Cheng and Amin 1983)."""
+
+import numpy as np
+
+from lqstats._types import Array
+from lqstats.estimators.optimum.criterion import CriterionEstimator
+from lqstats.estimators.optimum.problem import Problem, reduced, shapes_of
+from lqstats.numerics.special import log1mexp
+
+# Closer than this, in units of the spread, a difference of probabilities is mostly rounding.
+_TIED = 1e-4
+
+
+class MaximumSpacing(CriterionEstimator):
+    """The density stands in for the zero spacing between tied values, as it is their limit."""
+
+    name = "mps"
+    title = "maximum product of spacings"
+
+    def criterion(self, problem: Problem, z: Array, points: Array) -> Array:
+        model, shapes, values = problem.model, shapes_of(points), reduced(z, points)
+        below, above = model.logcdf(values, *shapes), model.logsf(values, *shapes)
+        # Each spacing is taken in whichever tail keeps its digits.
+        lower_half = below[:, 1:] < above[:, :-1]
+        larger = np.where(lower_half, below[:, 1:], above[:, :-1])
+        spacings = larger + log1mexp(np.where(lower_half, below[:, :-1], above[:, 1:]) - larger)
+        tied = np.diff(z) < _TIED
+        if tied.any():
+            middles = (values[:, 1:] + values[:, :-1]) / 2
+            spacings = np.where(tied, model.logpdf(middles, *shapes) - points[:, -1:], spacings)
+        return np.asarray(-(below[:, 0] + spacings.sum(1) + above[:, -1]))

@@ -1,0 +1,1 @@
+"""Fitting by optimising a function of the data: likelihood, spacings, squared errors."""

@@ -1,0 +1,87 @@
+"""Methods that minimise a smooth criterion of the standardised data."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from lqstats._types import Array, Index
+from lqstats.estimators.base import Estimate, Estimator
+from lqstats.estimators.flags import BOUNDARY, NO_SOLUTION, flag_where
+from lqstats.estimators.model import Fixed, Model
+from lqstats.estimators.optimum.problem import Best, Problem, coordinates_of
+from lqstats.numerics.minimise import by_differences, minimise
+
+_VALUES_AT_ONCE = 2**15
+
+
+class CriterionEstimator(Estimator):
+    """Shapes are sought in the same region as in a moment fit."""
+
+    # Where the criterion is a sum of squared equations: the most that a solution may leave.
+    residual: float = np.inf
+
+    @abstractmethod
+    def criterion(self, problem: Problem, z: Array, points: Array) -> Array:
+        """One value for each row of standardised data, with a curvature of about n or more."""
+
+    def fit(self, model: Model, x: Array, fixed: Fixed) -> Estimate:
+        working = model.working(fixed)
+        model, fixed = working.model, working.fixed
+        problem = Problem(model, x, fixed)
+        unknown = [None] * len(fixed.shapes)
+        spans = {index: model.span(index, unknown, 0, fixed) for index in fixed.free_shapes}
+        low, high = problem.box(spans)
+        best, converged = Best(problem), Best(problem)
+        rows = np.arange(problem.size)
+        for wide in (False, True):
+            starts, series = problem.starts(rows, wide, low, high)
+            if series.size:
+                self._descend(problem, starts, series, (low, high), best, converged)
+            routine = model.is_routine(problem.n, *coordinates_of(best.points)) | (not spans)
+            rows = np.flatnonzero(~(routine & converged.found))
+            if not rows.size:
+                break
+        lost = ~(best.value < self.residual)
+        for index, span in spans.items():
+            lost |= span.at_open_end(best.points[:, index])
+        inside = ((best.points > low) & (best.points < high))[:, problem.free].all(1)
+        regular = inside & (converged.value <= best.value + 1e-6)
+        flags = flag_where(lost, NO_SOLUTION) | flag_where(~lost & ~regular, BOUNDARY)
+        return Estimate(working.restore(problem.to_params(best.points)), flags)
+
+    def _descend(
+        self,
+        problem: Problem,
+        starts: Array,
+        series: Index,
+        box: tuple[Array, Array],
+        best: Best,
+        converged: Best,
+    ) -> None:
+        height = max(1, _VALUES_AT_ONCE // problem.n)
+
+        def value(x: Array, rows: Index) -> Array:
+            owners = series[rows]
+            points = problem.points(x, owners)
+            parts = [slice(i, i + height) for i in range(0, len(x), height)]
+            return np.concatenate(
+                [self.criterion(problem, problem.z[owners[p]], points[p]) for p in parts]
+            )
+
+        low, high = (bounds[series][:, problem.free] for bounds in box)
+        found = minimise(by_differences(value), starts[:, problem.free], low, high)
+        points = problem.points(found.point, series)
+        best.offer(series, points, found.value)
+        converged.offer(series, points, found.value, found.converged)
+
+    def explain(self, model: Model, x: Array, fixed: Fixed, params: Array, flags: int) -> list[str]:
+        if flags & NO_SOLUTION:
+            return [
+                f"No {model.name} fits these data by {self.title}. {model.failure_advice(fixed)}"
+            ]
+        if flags & BOUNDARY:
+            return [
+                f"The {model.name} fit by {self.title} has no optimum inside the search region, so "
+                f"this is the best point reached. {model.boundary_advice(*params[:-2])}"
+            ]
+        return []

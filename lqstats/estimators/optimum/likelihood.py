@@ -1,0 +1,154 @@
+"""The negative log-likelihood of standardised series, with its derivatives."""
+
+from functools import cache
+from itertools import combinations_with_replacement
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from lqstats._types import Array, Index
+from lqstats.estimators.optimum.problem import Problem, reduced, shapes_of
+from lqstats.estimators.prior import Prior
+from lqstats.numerics.minimise import Expansion, Function, by_differences, summed
+from lqstats.numerics.special import log1mexp
+
+# Temporaries of this many values stay in the processor's cache.
+_VALUES_AT_ONCE = 2**14
+
+
+class Censoring(NamedTuple):
+    """Observations of one series known only to lie between `low` and `high`, either infinite."""
+
+    low: Array
+    high: Array
+    counts: Array
+
+    @classmethod
+    def of(cls, left: Array, right: Array, interval: Array) -> Self:
+        below = np.column_stack([np.full(len(left), -np.inf), left])
+        above = np.column_stack([right, np.full(len(right), np.inf)])
+        pairs, counts = np.unique(np.vstack([below, above, interval]), axis=0, return_counts=True)
+        return cls(pairs[:, 0], pairs[:, 1], counts.astype(float))
+
+    def with_limits(self, x: Array) -> Array:
+        """The exact values and the finite limits, sorted: enough to standardise and start from."""
+        limits = np.concatenate([self.low, self.high])
+        return np.sort(np.concatenate([x, limits[np.isfinite(limits)]]))
+
+
+class Likelihood:
+    """With a prior, its log density is added: the generalised likelihood of Martins and Stedinger."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        prior: Prior | None = None,
+        exact: Array | None = None,
+        censoring: Censoring | None = None,
+    ) -> None:
+        """Give `exact` values and `censoring` where the problem's series only stands for them."""
+        self.problem, self.model, self.prior = problem, problem.model, prior
+        self.z = problem.z if exact is None else problem.standardise(exact)
+        self.censoring = censoring
+        if censoring is not None:
+            low, high = problem.standardise(np.array([censoring.low, censoring.high]))
+            self.censoring = Censoring(low, high, censoring.counts)
+
+    def value(self, points: Array, series: Index) -> Array:
+        return self._exact(points, series) + self._rest(points)
+
+    def _exact(self, points: Array, series: Index) -> Array:
+        total = self.z.shape[1] * points[:, -1]
+        for rows, part in self._pieces(len(points)):
+            z = reduced(self.z[series[rows], part], points[rows])
+            total[rows] -= self.model.logpdf(z, *shapes_of(points[rows])).sum(1)
+        return np.asarray(total)
+
+    def _rest(self, points: Array) -> Array:
+        total = np.zeros(len(points))
+        if self.prior is not None:
+            total -= self.prior.logpdf(points[:, self.model.tail_shape or 0])
+        if self.censoring is not None:
+            shapes = shapes_of(points)
+            ends = reduced(self.censoring.low, points), reduced(self.censoring.high, points)
+            below = [self.model.logcdf(z, *shapes) for z in ends]
+            above = [self.model.logsf(z, *shapes) for z in ends]
+            # The difference is taken in whichever tail keeps its digits.
+            mass = np.where(
+                below[1] < above[0],
+                below[1] + log1mexp(below[0] - below[1]),
+                above[0] + log1mexp(above[1] - above[0]),
+            )
+            total -= np.where(np.isnan(mass), -np.inf, mass) @ self.censoring.counts
+        return total
+
+    def _pieces(self, count: int) -> list[tuple[slice, slice]]:
+        n = self.z.shape[1]
+        height = max(1, _VALUES_AT_ONCE // max(n, 1))
+        return [
+            (slice(i, i + height), slice(j, j + _VALUES_AT_ONCE))
+            for i in range(0, count, height)
+            for j in range(0, n, _VALUES_AT_ONCE)
+        ]
+
+    def expansion(self, series: Index) -> Expansion:
+        """Value, gradient and Hessian in the free entries, for searches that belong to `series`."""
+
+        def of_free(function: Function) -> Expansion:
+            return by_differences(
+                lambda x, rows: function(self.problem.points(x, series[rows]), series[rows])
+            )
+
+        if self.model.density_terms is None:
+            return of_free(self.value)
+        terms: list[Expansion] = [lambda x, rows: self._analytic(x, series[rows])]
+        if self.prior is not None or self.censoring is not None:
+            terms.append(of_free(lambda points, _: self._rest(points)))
+        return summed(*terms)
+
+    def _analytic(self, x: Array, series: Index) -> tuple[Array, Array, Array]:
+        assert self.model.density_terms is not None
+        points, free, n = self.problem.points(x, series), self.problem.free, self.z.shape[1]
+        size, loc = len(free), points.shape[1] - 2
+        chain = _chain_rule(loc, tuple(free))
+        totals = np.zeros((len(x), chain.shape[1]))
+        for rows, part in self._pieces(len(x)):
+            some = points[rows]
+            z = reduced(self.z[series[rows], part], some)
+            terms = np.array(self.model.density_terms(z, *shapes_of(some)))
+            powers = np.empty((len(z), 3, z.shape[1]))
+            powers[:, 0], powers[:, 1], powers[:, 2] = 1.0, z, z * z
+            totals[rows] += (powers @ terms.transpose(1, 2, 0)).reshape(len(z), -1) @ chain
+        gradient, hessian = totals[:, 1 : 1 + size], totals[:, 1 + size :].reshape(-1, size, size)
+        if loc in free:
+            i, per_scale = free.index(loc), np.exp(-points[:, -1:])
+            gradient[:, i : i + 1] *= per_scale
+            hessian[:, i] *= per_scale
+            hessian[:, :, i] *= per_scale
+        if loc + 1 in free:
+            gradient[:, -1] += n
+        return totals[:, 0] + n * points[:, -1], gradient, hessian
+
+
+@cache
+def _chain_rule(shapes: int, free: tuple[int, ...]) -> Array:
+    """From the sums of z^j times each density term to minus the value, gradient and Hessian.
+
+    Each derivative in loc still lacks its factor 1 / scale.
+    """
+    z, size = shapes, shapes + 2
+    pairs = list(combinations_with_replacement(range(shapes + 1), 2))
+    sums = np.eye(3 * (size + len(pairs))).reshape(3, size + len(pairs), -1)
+    # d/d loc is −d/dz, and d/d log scale is −z d/dz: a variable, a power of z and a sign for each.
+    acts = [(i, 0, 1) for i in range(shapes)] + [(z, 0, -1), (z, 1, -1)]
+    gradient = [sign * sums[power, 1 + variable] for variable, power, sign in acts]
+    hessian = np.array(
+        [
+            [s * t * sums[p + q, size + pairs.index((min(v, w), max(v, w)))] for w, q, t in acts]
+            for v, p, s in acts
+        ]
+    )
+    hessian[z, z + 1] = hessian[z + 1, z] = hessian[z, z + 1] + sums[0, 1 + z]
+    hessian[z + 1, z + 1] += sums[1, 1 + z]
+    rows = [sums[0, 0], *(gradient[i] for i in free), *(hessian[i, j] for i in free for j in free)]
+    return -np.array(rows).T

@@ -1,0 +1,161 @@
+"""The search for the best regular maximum of a likelihood, or failing that the best boundary point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lqstats._types import Array, Flags, Index, Mask
+from lqstats.estimators.flags import BOUNDARY, NO_SOLUTION, flag_where
+from lqstats.estimators.model import Edge, Span
+from lqstats.estimators.optimum.edges import search_edge
+from lqstats.estimators.optimum.likelihood import Likelihood
+from lqstats.estimators.optimum.problem import Best, coordinates_of
+from lqstats.numerics.minimise import Minimum, Wall, minimise
+
+_HEAVIEST_TAIL = -10.0
+# Inside a prior's support by more than a step of the differences.
+_PRIOR_MARGIN = 1e-4
+
+
+class Maximum(NamedTuple):
+    points: Array
+    value: Array
+    flags: Flags
+
+
+class Region:
+    """Bounds on the points: the regular region, and how far past it a true maximum may lie."""
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        problem, model, z = likelihood.problem, likelihood.model, likelihood.z
+        self.spans: dict[int, Span] = {
+            index: model.likelihood_span(index, problem.fixed)
+            for index in problem.fixed.free_shapes
+        }
+        self.low, self.high = problem.box(self.spans)
+        self.extended = self.low
+        tail = model.tail_shape
+        if tail is None or tail not in self.spans:
+            return
+        # With m of n values at the minimum, the likelihood has no bound below −(n − m)/m.
+        ties = np.maximum((z == z[:, :1]).sum(1), 1)
+        limit = -np.maximum(problem.n - ties, 1) / ties
+        self.extended = self.low.copy()
+        self.extended[:, tail] = np.maximum(limit, _HEAVIEST_TAIL)
+        self.low[:, tail] = np.where(limit < self.low[:, tail], self.low[:, tail], 0.9 * limit)
+        if likelihood.prior is not None:
+            least, greatest = likelihood.prior.support()
+            for bounds in (self.low, self.extended, self.high):
+                bounds[:, tail] = np.clip(
+                    bounds[:, tail], least + _PRIOR_MARGIN, greatest - _PRIOR_MARGIN
+                )
+
+
+def maximise(likelihood: Likelihood, floor: Maximum | None = None) -> Maximum:
+    """`floor` is a fit, known to lie in the model, that the result must not fall below."""
+    return _Search(likelihood).run(floor)
+
+
+class _Search:
+    def __init__(self, likelihood: Likelihood) -> None:
+        self.likelihood, self.problem, self.model = likelihood, likelihood.problem, likelihood.model
+        self.region = Region(likelihood)
+        self.regular, self.fallback = Best(self.problem), Best(self.problem)
+
+    def run(self, floor: Maximum | None) -> Maximum:
+        problem, regular, fallback = self.problem, self.regular, self.fallback
+        edges = self.model.edges(problem.fixed)
+        rows = np.arange(problem.size)
+        if problem.fixed.loc is None and self.likelihood.censoring is None:
+            for edge in edges:
+                if edge.forced is not False:
+                    rows = rows[~np.broadcast_to(edge.forced, problem.size)[rows]]
+        if rows.size:
+            self._search_interior(rows, floor)
+        if floor is not None:
+            regular.value[regular.value > floor.value + 1e-9] = np.inf
+            fallback.offer(np.arange(problem.size), floor.points, floor.value)
+        unresolved = ~regular.found
+        if not unresolved.any() and all(edge.natural is False for edge in edges):
+            return Maximum(regular.points, regular.value, np.zeros(problem.size, dtype=np.uint16))
+        for edge in edges:
+            self._search_edge(edge, unresolved)
+        lost = ~fallback.found
+        for index, span in self.region.spans.items():
+            lost |= span.at_open_end(fallback.points[:, index])
+        found = regular.found
+        return Maximum(
+            np.where(found[:, None], regular.points, fallback.points),
+            np.where(found, regular.value, fallback.value),
+            flag_where(~found & ~lost, BOUNDARY) | flag_where(~found & lost, NO_SOLUTION),
+        )
+
+    def _search_interior(self, rows: Index, floor: Maximum | None) -> None:
+        problem, box = self.problem, (self.region.low, self.region.high)
+        if floor is None:
+            self._climb(*problem.starts(rows, False, *box))
+            usual = self.model.is_routine(problem.n, *coordinates_of(self.regular.points[rows]))
+            rows = rows[~(self.regular.found[rows] & (usual | (not problem.fixed.free_shapes)))]
+            if rows.size:
+                self._climb(*problem.starts(rows, True, *box))
+        else:
+            points, series = problem.starts(rows, True, *box)
+            self._climb(np.vstack([floor.points[rows], points]), np.concatenate([rows, series]))
+
+    def _climb(self, points: Array, series: Index) -> None:
+        if not series.size:
+            return
+        region, tail = self.region, self.model.tail_shape
+        found = self._minimise(points, series, region.low)
+        self._record(found, series, region.low, True)
+        if tail is not None and tail in region.spans:
+            beyond = (found.point[:, tail] <= region.low[series, tail]) & (
+                region.extended < region.low
+            )[series, tail]
+            if beyond.any():
+                found = self._minimise(found.point[beyond], series[beyond], region.extended)
+                series = series[beyond]
+                self.regular.offer(
+                    series,
+                    found.point,
+                    found.value,
+                    self._is_regular(found, series, region.extended),
+                )
+
+    def _minimise(self, points: Array, series: Index, low: Array) -> Minimum:
+        problem, free, slack = self.problem, self.problem.free, self.model.slack
+        shapes, wall = problem.fixed.free_shapes, None
+        if slack is not None and shapes:
+            wall = Wall(
+                lambda x, rows: slack(coordinates_of(problem.points(x, series[rows])), shapes),
+                0.1 / problem.n,
+            )
+        bounds = low[series][:, free], self.region.high[series][:, free]
+        found = minimise(self.likelihood.expansion(series), points[:, free], *bounds, wall)
+        return found._replace(point=problem.points(found.point, series))
+
+    def _is_regular(self, found: Minimum, series: Index, low: Array) -> Mask:
+        inside = (found.point > low[series]) & (found.point < self.region.high[series])
+        return np.asarray(found.converged & inside[:, self.problem.free].all(1))
+
+    def _record(
+        self, found: Minimum, series: Index, low: Array, may_be_regular: bool | Mask
+    ) -> None:
+        regular = self._is_regular(found, series, low) & may_be_regular
+        self.regular.offer(series, found.point, found.value, regular)
+        if not regular.all():
+            collapsed = (found.point[:, -1] < low[series, -1] + 4) & (
+                self.problem.fixed.scale is None
+            )
+            self.fallback.offer(
+                series, found.point, found.value, ~collapsed & (found.value > -np.inf)
+            )
+
+    def _search_edge(self, edge: Edge, unresolved: Mask) -> None:
+        natural = np.broadcast_to(edge.natural, self.problem.size)
+        series = np.flatnonzero((unresolved | natural) & edge.applies)
+        if series.size:
+            for found in search_edge(
+                self.likelihood, edge, series, self.region.low, self.region.high
+            ):
+                self._record(found, series, self.region.low, natural[series])

@@ -1,0 +1,128 @@
+"""The keyword arguments of `fit`, checked once and turned into a plan."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lqstats._types import Real
+from lqstats.estimators.base import Estimator
+from lqstats.estimators.methods import METHODS, method_named
+from lqstats.estimators.model import Fixed, Model
+from lqstats.moments.series import as_numbers, check_nan_policy
+
+
+class Plan(NamedTuple):
+    model: Model
+    estimator: Estimator
+    # The fixed parameters as the user gave them, and with the shapes as coordinates.
+    given: Fixed
+    fixed: Fixed
+    axis: int | None = None
+    nan_policy: str = "propagate"
+
+    @property
+    def purpose(self) -> str:
+        return f"the {self.model.name} by {self.estimator.title}"
+
+    def with_fixed(self, given: Fixed) -> "Plan":
+        return self._replace(given=given, fixed=_as_coordinates(self.model, given))
+
+
+def make_plan(model: Model, options: dict[str, Any], defaults: dict[str, Any]) -> Plan:
+    """`defaults` fill in what `options` leave out, where the chosen method takes them."""
+    method = method_named(options.get("method", defaults.get("method", "mle")))
+    if not method.is_defined_for(model):
+        usable = ", ".join(m.name for m in METHODS if m.is_defined_for(model))
+        raise ValueError(
+            f"{method.title} is defined only for the GEV and the Gumbel; "
+            f"the {model.name} can be fitted by {usable}"
+        )
+    spellings = fixed_spellings(model.shapes)
+    values: list[Real] = [None] * (len(model.shapes) + 2)
+    settings, common = {}, {}
+    for source in (defaults, options):
+        seen: dict[int, str] = {}
+        for key, value in source.items():
+            if key in method.options:
+                settings[key] = value
+            elif key in ("axis", "nan_policy"):
+                common[key] = value
+            elif (index := spellings.get(key)) is not None:
+                if index in seen and value is not None:
+                    raise ValueError(
+                        f"fit got {seen[index]} and {key}, which fix the same parameter"
+                    )
+                if value is not None:
+                    seen[index], values[index] = key, _fixed_value(model, index, key, value)
+                elif index not in seen:
+                    values[index] = None
+            elif key != "method" and source is options and not _is_unset_option(key, value):
+                raise TypeError(_unknown_option(key, method, model))
+    given = Fixed(tuple(values[:-2]), values[-2], values[-1])
+    plan = Plan(model, method(**settings), given, _as_coordinates(model, given), **common)
+    _check(plan)
+    return plan
+
+
+@cache
+def fixed_spellings(shapes: tuple[str, ...]) -> dict[str, int]:
+    keys = {key: i for i, name in enumerate(shapes) for key in (f"f{i}", f"f{name}", f"fix_{name}")}
+    return {**keys, "floc": len(shapes), "fscale": len(shapes) + 1}
+
+
+def _is_unset_option(key: str, value: object) -> bool:
+    return value is None and any(key in method.options for method in METHODS)
+
+
+def _unknown_option(key: str, method: type[Estimator], model: Model) -> str:
+    valid = ", ".join(
+        ["method", *method.options, *fixed_spellings(model.shapes), "axis", "nan_policy"]
+    )
+    others = " or ".join(repr(m.name) for m in METHODS if key in m.options)
+    hint = f" It goes with method={others}." if others else ""
+    return f"Unknown arguments: {key!r} is not an option of method={method.name!r}.{hint} Valid options: {valid}"
+
+
+def _fixed_value(model: Model, index: int, key: str, value: Any) -> Real:
+    if not isinstance(value, float):
+        array = np.ma.filled(
+            as_numbers(value, f"values of {key}").astype(float, copy=False), np.nan
+        )
+        if array.ndim:
+            return array
+    value = float(value)
+    if not is_valid(model, index, value):
+        raise ValueError(
+            f"{key}={value:g} is not a valid {model.parameters[index]} for the {model.name}"
+        )
+    return value
+
+
+def is_valid(model: Model, index: int, value: Real) -> Real:
+    if index < len(model.shapes):
+        return np.isfinite(model.to_coordinate(index, value))
+    return np.isfinite(value) & ((value > 0) | (index == len(model.shapes)))
+
+
+def _as_coordinates(model: Model, given: Fixed) -> Fixed:
+    if all(value is None for value in given.shapes):
+        return given
+    shapes = (v if v is None else model.to_coordinate(i, v) for i, v in enumerate(given.shapes))
+    return given._replace(shapes=tuple(shapes))
+
+
+def _check(plan: Plan) -> None:
+    model, values = plan.model, plan.given.values
+    check_nan_policy(plan.nan_policy)
+    if all(value is not None for value in values):
+        raise ValueError("All parameters fixed. There is nothing to optimize.")
+    if plan.estimator.prior is not None:
+        if model.tail_shape is None:
+            raise ValueError(
+                f"prior= acts on the GEV's c or the Kappa's k; the {model.name} has neither"
+            )
+        if values[model.tail_shape] is not None:
+            raise ValueError(
+                f"{model.shapes[model.tail_shape]} cannot both be fixed and have a prior"
+            )

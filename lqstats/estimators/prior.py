@@ -1,0 +1,76 @@
+"""A prior on the shape that governs the upper tail."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from lqstats._scipy_private import frozen_parameters
+from lqstats._types import Array, Frozen, Real
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Equal when the distributions are, so that calibrations are found again in the cache."""
+
+    key: tuple[Any, ...]
+    frozen: Frozen = field(compare=False)
+
+    def __str__(self) -> str:
+        _, _, *params = self.key
+        return f"the prior {self.frozen.dist.name}({', '.join(f'{p:g}' for p in params)})"
+
+    def logpdf(self, shape: Real) -> Array:
+        return np.asarray(self.frozen.logpdf(shape))
+
+    def ppf(self, u: Real) -> Array:
+        return np.asarray(self.frozen.ppf(u))
+
+    def support(self) -> tuple[float, float]:
+        low, high = self.frozen.support()
+        return float(low), float(high)
+
+
+class _Flood(Prior):
+    """c + ½ ~ Beta(6, 9) (Martins and Stedinger 2000), written out as scipy's call is slow."""
+
+    def __init__(self) -> None:
+        super().__init__(("flood",), None)
+
+    def __str__(self) -> str:
+        return "the flood prior"
+
+    def logpdf(self, shape: Real) -> Array:
+        inside = np.minimum(np.maximum(shape, -0.5), 0.5)
+        return np.asarray(
+            special.xlogy(5, 0.5 + inside) + special.xlogy(8, 0.5 - inside) - special.betaln(6, 9)
+        )
+
+    def ppf(self, u: Real) -> Array:
+        return np.asarray(special.betaincinv(6, 9, u) - 0.5)
+
+    def support(self) -> tuple[float, float]:
+        return -0.5, 0.5
+
+
+FLOOD = _Flood()
+
+
+def as_prior(prior: Any) -> Prior | None:
+    if prior is None or isinstance(prior, Prior):
+        return prior
+    if isinstance(prior, str) and prior.lower() == "flood":
+        return FLOOD
+    if not isinstance(getattr(prior, "dist", None), stats.rv_continuous):
+        raise ValueError(
+            f"unknown prior {prior!r}; use 'flood' or a frozen continuous distribution of the "
+            "shape, such as scipy.stats.norm(-0.1, 0.15)"
+        )
+    params = frozen_parameters(prior)
+    if any(np.ndim(value) for value in params) or np.isnan(prior.support()).any():
+        raise ValueError(f"the prior needs one valid value for each parameter, got {params}")
+    # scipy's own families are known by their class; any other may keep state, as a histogram does.
+    is_standard = type(getattr(stats, prior.dist.name, None)) is type(prior.dist)
+    family = type(prior.dist) if is_standard else prior
+    return Prior((family, prior.dist.name, *map(float, params)), prior)

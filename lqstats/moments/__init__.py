@@ -1,0 +1,1 @@
+"""From a sorted sample, or a quantile function, to its moments."""

@@ -1,0 +1,83 @@
+"""LQ- and L-moments of a distribution."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lqstats._scipy_private import frozen_parameters
+from lqstats._types import Array, Distribution, Frozen, Real
+from lqstats.moments.lmoments import CLOSED_FORM_ORDERS, integrate, l_rule
+from lqstats.moments.lqmoments import lq_rule
+from lqstats.moments.orders import as_orders, select
+from lqstats.moments.quick import Quick, as_quick
+from lqstats.moments.rule import Nodes
+from lqstats.numerics.special import quietly
+
+
+def population_lqmoment(
+    frozen: Frozen,
+    order: ArrayLike | None = None,
+    quick: str | Quick = "trimean",
+    *,
+    standardize: bool = True,
+) -> Real:
+    """LQ-moments of any frozen continuous distribution; they exist even where the mean does not.
+
+    The other arguments are those of `lqmoment`.
+
+    Examples
+    --------
+    >>> import lqstats
+    >>> print(f"{lqstats.population_lqmoment(lqstats.gev(-0.1), 3):.6f}")
+    0.203318
+    """
+    orders = as_orders(order)
+    *shapes, loc, scale = np.broadcast_arrays(*frozen_parameters(frozen))
+    rule = lq_rule(as_quick(quick), int(orders.max()))
+    moments = rule.apply(quantiles_at(rule.nodes, frozen.dist, *(s[..., None] for s in shapes)))
+    return select(_rescaled(moments, loc, scale), orders, standardize)
+
+
+@quietly
+def population_lmoment(
+    frozen: Frozen, order: ArrayLike | None = None, *, standardize: bool = True
+) -> Real:
+    """L-moments of any frozen continuous distribution; NaN where it has no mean.
+
+    They are in closed form up to order 8 for the distributions of this package, and found by
+    quadrature otherwise. The other arguments are those of `lqmoment`.
+
+    Examples
+    --------
+    >>> import lqstats
+    >>> lqstats.population_lmoment(lqstats.gumbel()).round(4)
+    array([0.5772, 0.6931, 0.1699, 0.1504])
+    """
+    orders = as_orders(order)
+    count = int(orders.max())
+    *shapes, loc, scale = np.broadcast_arrays(*frozen_parameters(frozen))
+    if hasattr(frozen.dist, "_lmoments") and count <= CLOSED_FORM_ORDERS:
+        moments = frozen.dist._lmoments(count, *shapes)
+    else:
+        rule = l_rule(count, 1 / 128, 1e-300)
+        quantiles = quantiles_at(rule.nodes, frozen.dist, *(s[..., None] for s in shapes))
+        moments = integrate(rule, quantiles)
+    return select(_rescaled(moments, loc, scale), orders, standardize)
+
+
+def quantiles_at(nodes: Nodes, dist: Distribution, *shapes: Real) -> Array:
+    """Standard quantiles from scipy's interface, each taken from the nearer tail."""
+    try:
+        upper = dist.isf(np.minimum(nodes.exceedance, 0.5), *shapes)
+        return np.where(nodes.u < 0.5, dist.ppf(np.minimum(nodes.u, 0.5), *shapes), upper)
+    except (ValueError, RuntimeError, OverflowError):
+        # Quantile functions that search for a root can give out in the far tails.
+        near = np.minimum(nodes.u, nodes.exceedance) > 1e-13
+        return np.where(near, dist.ppf(np.where(near, nodes.u, 0.5), *shapes), np.nan)
+
+
+def _rescaled(standard: Array, loc: Array, scale: Array) -> Array:
+    moments = np.moveaxis(
+        np.moveaxis(standard, 0, -1) * np.where(scale > 0, scale, np.nan)[..., None], -1, 0
+    )
+    moments[0] += loc
+    return moments

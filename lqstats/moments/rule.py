@@ -1,0 +1,56 @@
+"""Moments as weighted sums of a quantile function at a few probabilities."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from lqstats._types import Array, Index
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Probabilities along the last axis, with the transforms that quantile functions start from."""
+
+    u: Array
+    exceedance: Array
+    log_u: Array
+    gumbel: Array
+
+    @classmethod
+    def at(cls, u: Array, exceedance: Array | None = None) -> Self:
+        """Give `exceedance`, 1 − u, where it is too small to be recovered from u."""
+        with np.errstate(divide="ignore"):
+            log_u = np.log(u)
+            if exceedance is not None:
+                log_u = np.where(u < 0.5, log_u, np.log1p(-exceedance))
+            return cls(u, 1 - u if exceedance is None else exceedance, log_u, -np.log(-log_u))
+
+    def take(self, rows: Index) -> Self:
+        if self.u.ndim == 1:
+            return self
+        return type(self)(self.u[rows], self.exceedance[rows], self.log_u[rows], self.gumbel[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Nodes, and (node, order) weights. Either may have a first axis with a row for each series."""
+
+    nodes: Nodes
+    weights: Array
+
+    @property
+    def nbytes(self) -> int:
+        return 4 * self.nodes.u.nbytes + self.weights.nbytes
+
+    def take(self, rows: Index) -> Self:
+        weights = self.weights if self.weights.ndim == 2 else self.weights[rows]
+        return type(self)(self.nodes.take(rows), weights)
+
+    def apply(self, quantiles: Array) -> Array:
+        """The moments, along the first axis, of `quantiles` taken at the nodes."""
+        if self.weights.ndim == 2:
+            moments = quantiles @ self.weights
+        else:
+            moments = (quantiles[..., None, :] @ self.weights)[..., 0, :]
+        return moments.transpose(-1, *range(moments.ndim - 1))

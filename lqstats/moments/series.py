@@ -1,0 +1,157 @@
+"""Users' data as blocks of sorted series, without ever copying the whole of it."""
+
+import math
+import operator
+from collections.abc import Iterator
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lqstats._types import Array, Index, Mask
+
+NAN_POLICIES = ("propagate", "omit", "raise")
+
+# Large enough to spread the cost of a Python call, small enough to stay in the processor's cache.
+_BLOCK_VALUES = 2**19
+_BLOCK_SERIES = 2**13
+
+
+class Block(NamedTuple):
+    """Series of equal length, each sorted along the last axis."""
+
+    rows: slice | Index
+    values: Array
+
+
+def as_numbers(data: Any, what: str = "data") -> np.ndarray[Any, Any]:
+    """`data` as an array of real numbers, masked if it was; a view wherever that is possible."""
+    try:
+        array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
+    except ValueError as error:
+        raise ValueError(
+            f"the {what} are not a regular array of numbers; pad series of different lengths "
+            "with NaN and pass nan_policy='omit'"
+        ) from error
+    if array.dtype.kind in "fiu":
+        return array
+    if array.dtype.kind == "O":
+        return _from_objects(array, what)
+    kinds = {"U": "text", "S": "text", "b": "booleans", "c": "complex numbers", "M": "dates"}
+    raise ValueError(
+        f"the {what} must be real numbers, not {kinds.get(array.dtype.kind, array.dtype)}"
+    )
+
+
+def _from_objects(array: np.ndarray[Any, Any], what: str) -> np.ndarray[Any, Any]:
+    def number(item: object) -> float:
+        if item is None or item is np.ma.masked or type(item).__name__ == "NAType":
+            return math.nan
+        if isinstance(item, Real | Decimal) and not isinstance(item, bool):
+            return float(item)
+        raise ValueError(f"the {what} must be real numbers, but hold {item!r:.60}")
+
+    values = np.array([number(item) for item in array.flat]).reshape(array.shape)
+    return np.ma.array(values, mask=np.ma.getmask(array)) if np.ma.isMA(array) else values
+
+
+def check_nan_policy(nan_policy: str) -> None:
+    if nan_policy not in NAN_POLICIES:
+        raise ValueError(f"unknown nan_policy {nan_policy!r}; use one of {', '.join(NAN_POLICIES)}")
+
+
+class Series:
+    """The series that run along one axis of an array. Masked values are always left out."""
+
+    def __init__(self, data: Any, axis: int | None, nan_policy: str) -> None:
+        check_nan_policy(nan_policy)
+        array = as_numbers(data)
+        if axis is None or array.ndim == 0:
+            array, axis = array.reshape(-1), 0
+        array = np.moveaxis(array, operator.index(axis), -1)
+        self.shape: tuple[int, ...] = array.shape[:-1]
+        self.length: int = array.shape[-1]
+        self.count = math.prod(self.shape)
+        self._nan_policy = nan_policy
+        self._values = np.ma.getdata(array)
+        self._mask = None if np.ma.getmask(array) is np.ma.nomask else np.ma.getmaskarray(array)
+
+    def blocks(self) -> Iterator[Block]:
+        """Every series once. One that keeps a NaN, under "propagate", ends with it.
+
+        A block's memory is reused for the next, so read it before asking for more.
+        """
+        size = max(1, min(_BLOCK_SERIES, _BLOCK_VALUES // max(self.length, 1), self.count))
+        buffer = np.empty((size, self.length))
+        for start in range(0, self.count, size):
+            rows = slice(start, min(start + size, self.count))
+            values = buffer[: rows.stop - start]
+            values[...] = _rows_of(self._values, rows)
+            masked = None if self._mask is None else _rows_of(self._mask, rows)
+            if masked is not None:
+                values[masked] = np.nan
+            values.sort(axis=-1)
+            if self.length and np.isnan(values[:, -1]).any():
+                yield from self._by_length(start, values, masked)
+            else:
+                yield Block(rows, values)
+
+    def _by_length(self, start: int, values: Array, masked: Mask | None) -> Iterator[Block]:
+        missing = np.count_nonzero(np.isnan(values), axis=1)
+        left_out: Any = missing
+        if self._nan_policy != "omit":
+            left_out = (
+                np.zeros_like(missing) if masked is None else np.count_nonzero(masked, axis=1)
+            )
+            if self._nan_policy == "raise" and (missing > left_out).any():
+                raise ValueError("the data hold NaN; pass nan_policy='omit' to leave them out")
+        for gaps in np.flatnonzero(np.bincount(left_out)):
+            rows = np.flatnonzero(left_out == gaps)
+            yield Block(start + rows, values[rows, : self.length - gaps])
+
+
+def _rows_of(array: np.ndarray[Any, Any], rows: slice) -> np.ndarray[Any, Any]:
+    """Some of the series of `array`, counted in C order whatever its order in memory."""
+    if array.ndim <= 2:
+        return np.atleast_2d(array)[rows]
+    shape, strides = array.shape, array.strides
+    if all(strides[i] == shape[i + 1] * strides[i + 1] for i in range(array.ndim - 2)):
+        return array.reshape(math.prod(shape[:-1]), shape[-1])[rows]
+    return np.asarray(array[np.unravel_index(np.arange(rows.start, rows.stop), shape[:-1])])
+
+
+def one_series(data: Any, purpose: str, least: int, nan_policy: str = "propagate") -> Array:
+    """A single usable record in its own order, for the tools that take no `axis`."""
+    check_nan_policy(nan_policy)
+    array = as_numbers(data)
+    if array.ndim != 1:
+        raise ValueError(f"{purpose} takes one series, but the data have shape {array.shape}")
+    values = np.ma.compressed(array).astype(float)
+    if nan_policy == "omit":
+        values = values[~np.isnan(values)]
+    check_usable(np.sort(values), least, purpose)
+    return values
+
+
+def check_usable(values: Array, least: int, purpose: str) -> None:
+    """Raise the `ValueError` that names what is wrong with one sorted series, if anything is."""
+    n = len(values)
+    if n and math.isnan(values[-1]):
+        raise ValueError(
+            f"the data contain non-finite values: {np.isnan(values).sum()} of {n} are NaN; "
+            "pass nan_policy='omit' to leave them out"
+        )
+    if n and (math.isinf(values[0]) or math.isinf(values[-1])):
+        raise ValueError(
+            f"the data contain non-finite values: {np.isinf(values).sum()} of {n} are infinite; "
+            "correct or remove them"
+        )
+    if n < least:
+        raise ValueError(
+            f"the series is too short: {purpose} needs at least {least} values, got {n}"
+        )
+    if values[0] == values[-1]:
+        raise ValueError(
+            f"the series is constant: all {n} values are {values[0]:g}, so it has no spread to fit"
+        )

@@ -1,0 +1,189 @@
+"""Newton's method for many small minimisations at once, within bounds."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from lqstats._types import Array, Index, Mask, Real
+
+# Each takes points, one in a row, and the numbers of the problems that they belong to.
+Function = Callable[[Array, Index], Array]
+Expansion = Callable[[Array, Index], tuple[Array, Array, Array]]
+
+_MAX_STEPS = 200
+_FIRST_RADIUS = 0.6
+_LEAST_RADIUS = 1e-9
+# A step closes at most this share of the way to a wall, so it cannot leap a minimum just inside.
+_WALL_SHARE = 0.7
+
+
+class Minimum(NamedTuple):
+    point: Array
+    value: Array
+    converged: Mask
+
+
+class Wall(NamedTuple):
+    """A curved limit: `slack` is positive inside, and a search gives up within `margin` of it."""
+
+    slack: Function
+    margin: float
+
+
+def minimise(
+    expansion: Expansion,
+    start: Array,
+    low: Real,
+    high: Real,
+    wall: Wall | None = None,
+    tolerance: float = 1e-9,
+) -> Minimum:
+    """Descend from each row of `start`; `expansion` gives value, gradient and Hessian.
+
+    A row has converged when its Hessian is positive and a full step would gain under `tolerance`.
+    Each pass evaluates one trial point for each row, and a failed trial only shortens the next.
+    """
+    x = np.minimum(np.maximum(start, low), high)
+    low, high = low + np.zeros(x.shape), high + np.zeros(x.shape)
+    rows = np.arange(len(x))
+    f, g, hessian = expansion(x, rows)
+    found = Minimum(x.copy(), np.full(len(x), np.inf), np.zeros(len(x), dtype=bool))
+    radius = np.where(np.isfinite(f + hessian.sum((1, 2))), _FIRST_RADIUS, 0.0)
+    if not radius.all():
+        g[radius == 0], hessian[radius == 0] = 0.0, np.eye(x.shape[1])
+    for remaining in range(_MAX_STEPS, -1, -1):
+        step, convex = _bounded_step(x, g, hessian, low, high)
+        length = np.abs(step).max(1)
+        gain = -0.5 * (step * g).sum(1)
+        stop = radius < _LEAST_RADIUS
+        done = convex & (gain < tolerance) & (length < 1e-3) & ~stop
+        stop |= done
+        if wall is not None:
+            slack = wall.slack(x, rows)
+            stop |= slack < wall.margin
+        if not remaining:
+            stop[:] = True
+        if stop.any():
+            last = np.minimum(np.maximum(x + step * done[:, None], low), high)
+            found.point[rows[stop]] = last[stop]
+            found.value[rows[stop]] = (f - np.where(done, gain, 0.0))[stop]
+            found.converged[rows[done]] = True
+            if stop.all():
+                break
+            go = ~stop
+            rows, x, f, g, hessian, low, high, radius, step, length = (
+                v[go] for v in (rows, x, f, g, hessian, low, high, radius, step, length)
+            )
+            if wall is not None:
+                slack = slack[go]
+        share = np.minimum(radius / length, 1.0)
+        if wall is not None:
+            closed = 1 - wall.slack(x + step * share[:, None], rows) / slack
+            share *= _WALL_SHARE / np.fmax(closed, _WALL_SHARE)
+        trial = x + step * share[:, None]
+        if ((trial < low) | (trial > high)).any():
+            room = np.where(step != 0, (np.where(step > 0, high, low) - x) / step, np.inf)
+            # The hair more lands the step on the bound exactly, once it is clipped.
+            share = np.minimum(share, room.min(1) * (1 + 1e-9) + 1e-12)
+            trial = np.clip(x + step * share[:, None], low, high)
+        f_new, g_new, hessian_new = expansion(trial, rows)
+        better = np.isfinite(f_new + hessian_new.sum((1, 2))) & (f_new <= f + 1e-13 * np.abs(f))
+        taken = share * length
+        radius = np.where(better, np.maximum(radius, 2 * taken), 0.3 * taken)
+        if better.all():
+            x, f, g, hessian = trial, f_new, g_new, hessian_new
+        else:
+            x[better], f[better] = trial[better], f_new[better]
+            g[better], hessian[better] = g_new[better], hessian_new[better]
+    found.value[np.isnan(found.value)] = np.inf
+    return found
+
+
+def _bounded_step(
+    x: Array, g: Array, hessian: Array, low: Array, high: Array
+) -> tuple[Array, Mask]:
+    """The Newton step, holding still the variables that press against a bound."""
+    at_low, at_high = x <= low, x >= high
+    if not (at_low | at_high).any():
+        return _newton_step(g, hessian)
+
+    def step_holding(held: Mask) -> tuple[Array, Mask]:
+        reduced = np.where(held[:, :, None] | held[:, None, :], np.eye(x.shape[1]), hessian)
+        step, convex = _newton_step(g * ~held, reduced)
+        return step * ~held, convex
+
+    held = (at_low & (g > 0)) | (at_high & (g < 0))
+    step, convex = step_holding(held)
+    outward = (at_low & (step < 0)) | (at_high & (step > 0))
+    return step_holding(held | outward) if outward.any() else (step, convex)
+
+
+def _newton_step(g: Array, hessian: Array) -> tuple[Array, Mask]:
+    """−H⁻¹g, with negative curvature mirrored so that the step always descends."""
+    try:
+        np.linalg.cholesky(hessian)
+        return -np.linalg.solve(hessian, g[..., None])[..., 0], np.ones(len(g), dtype=bool)
+    except np.linalg.LinAlgError:
+        pass
+    step, convex = np.empty_like(g), np.zeros(len(g), dtype=bool)
+    if len(g) > 32:
+        # Minors sort out the convex majority at a fraction of the cost of eigenvectors.
+        minors = [np.linalg.det(hessian[:, :i, :i]) > 0 for i in range(2, g.shape[1] + 1)]
+        convex = np.all([hessian[:, 0, 0] > 0, *minors], axis=0)
+        step[convex] = -np.linalg.solve(hessian[convex], g[convex][..., None])[..., 0]
+    rest = ~convex
+    unit = 1 / np.sqrt(np.abs(hessian[rest].diagonal(axis1=1, axis2=2)) + 1e-12)
+    curvature, axes = np.linalg.eigh(hessian[rest] * unit[:, :, None] * unit[:, None, :])
+    along = ((g[rest] * unit)[:, None, :] @ axes) / np.maximum(np.abs(curvature), 1e-13)[:, None]
+    step[rest] = -unit * (along * axes).sum(2)
+    convex[rest] = curvature[:, 0] > 0
+    return step, convex
+
+
+def by_differences(function: Function, step: float = 2e-5) -> Expansion:
+    """Central differences of `function`, all taken in a single call."""
+
+    def expansion(x: Array, rows: Index) -> tuple[Array, Array, Array]:
+        count, size = x.shape
+        offsets, to_gradient, to_hessian = _stencil(size)
+        points = (x[:, None, :] + step * offsets).reshape(-1, size)
+        values = function(points, np.repeat(rows, len(offsets))).reshape(count, -1)
+        rises = values - values[:, :1]
+        hessian = (rises @ to_hessian / step**2).reshape(count, size, size)
+        return values[:, 0], rises @ to_gradient / step, hessian
+
+    return expansion
+
+
+def summed(*terms: Expansion) -> Expansion:
+    def expansion(x: Array, rows: Index) -> tuple[Array, Array, Array]:
+        values, gradients, hessians = zip(*(term(x, rows) for term in terms), strict=True)
+        return (
+            sum(values[1:], values[0]),
+            sum(gradients[1:], gradients[0]),
+            sum(hessians[1:], hessians[0]),
+        )
+
+    return terms[0] if len(terms) == 1 else expansion
+
+
+@cache
+def _stencil(size: int) -> tuple[Array, Array, Array]:
+    """Offsets, and the weights that turn the rises there into a gradient and a Hessian."""
+    eye = np.eye(size)
+    pairs = list(combinations(range(size), 2))
+    directions = np.array([*eye, *(eye[i] + eye[j] for i, j in pairs)])
+    slope, bend = np.zeros((len(directions), size)), np.zeros((len(directions), size, size))
+    for i in range(size):
+        slope[i, i], bend[i, i, i] = 0.5, 1.0
+    for row, (i, j) in enumerate(pairs, start=size):
+        bend[[row, i, j], i, j] = bend[[row, i, j], j, i] = 0.5, -0.5, -0.5
+    bend = bend.reshape(len(directions), -1)
+    return (
+        np.vstack([np.zeros(size), directions, -directions]),
+        np.vstack([np.zeros(size), slope, -slope]),
+        np.vstack([np.zeros(size * size), bend, bend]),
+    )

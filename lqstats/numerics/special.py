@@ -1,0 +1,84 @@
+"""Elementary functions that stay accurate where their textbook forms cancel.
+
+They divide by zero on branches that they then discard, so callers silence floating-point warnings.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+from lqstats._types import Real
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+LOG_2 = float(np.log(2))
+NEGLIGIBLE = 1e-17
+
+# B(2j) / (2j (2j − 1)), the coefficients of Stirling's series.
+_STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360, 1 / 156)
+_STIRLING_SHIFT = 10
+
+
+def quietly(function: Callable[P, T]) -> Callable[P, T]:
+    """Run `function` with floating-point warnings off; unlike `np.errstate` in NumPy 1, nests."""
+
+    @wraps(function)
+    def quiet(*args: P.args, **kwargs: P.kwargs) -> T:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return quiet
+
+
+def expm1_over(k: Real, x: Real) -> Real:
+    """(exp(k x) − 1) / k, which is x at k = 0."""
+    product = k * x
+    return np.where(np.abs(product) > NEGLIGIBLE, np.expm1(product) / k, x)
+
+
+def log1p_over(k: Real, x: Real) -> Real:
+    """log(1 + k x) / k, which is x at k = 0; the inverse of `expm1_over`."""
+    product = k * x
+    return np.where(np.abs(product) > NEGLIGIBLE, np.log1p(product) / k, x)
+
+
+def log1mexp(x: Real) -> Real:
+    """log(1 − exp(x)) for x ≤ 0."""
+    return np.where(np.real(x) > -LOG_2, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+def times(factor: Real, x: Real) -> Real:
+    """factor · x, taking 0 · ∞ as 0."""
+    return np.where(factor == 0, 0.0, factor * x)
+
+
+def off_zero(k: Real, margin: float = 1e-100) -> Real:
+    """`k` moved just off zero, where formulas in expm1(k x) / k have already reached their limit.
+
+    Cheaper than `expm1_over` when one k meets many x of ordinary size.
+    """
+    return k + (abs(k) < margin) * (2 * margin)
+
+
+def loggamma_slope(inverse: Real, step: Real) -> Real:
+    """(log Γ(x + step) − log Γ(x)) / step − log x at x = 1 / `inverse`.
+
+    Good to rounding for any step, zero included, and up to x = ∞.
+    """
+    inverse, step = np.asarray(inverse), np.asarray(step)
+    each: Any = inverse[..., None]
+    climb = log1p_over(step[..., None], each / (1 + np.arange(_STIRLING_SHIFT) * each)).sum(-1)
+    a = inverse / (1 + _STIRLING_SHIFT * inverse)
+    b = a / (1 + step * a)
+    # Horner's rule for the series at a, and for its divided difference between a and b.
+    at_a: Real = 0.0
+    divided: Real = 0.0
+    for coefficient in reversed(_STIRLING):
+        divided = divided * b * b + at_a * (a + b)
+        at_a = at_a * a * a + coefficient
+    series = -a * b * (at_a + b * divided)
+    stirling = (1 + (step - 0.5) * a) * log1p_over(step * a, 1.0) - 1 + series
+    return stirling + np.log1p(_STIRLING_SHIFT * inverse) - climb
