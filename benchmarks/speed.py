@@ -1,0 +1,213 @@
+"""Our time beside each peer's, as ratios from one run: python -m benchmarks.speed [--scale]."""
+
+import os
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+import argparse
+import subprocess
+import sys
+import time
+import tracemalloc
+import warnings
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+from lmoments3 import distr
+from scipy import stats
+
+import lqstats
+from benchmarks.tables import print_table
+
+N = 50
+
+
+def records(count, seed=0):
+    """GEV(−0.1, 100, 30), drawn in pieces so that ten million series need no second copy."""
+    rng, data = np.random.default_rng(seed), np.empty((count, N))
+    for start in range(0, count, 100_000):
+        piece = data[start : start + 100_000]
+        piece[:] = 100 + 300 * (rng.standard_exponential(piece.shape) ** -0.1 - 1)
+    return data
+
+
+def race(*tasks, rounds=5):
+    """The best time of each, warm. They take turns, so that a busy spell hits them all."""
+    best = np.full(len(tasks), np.inf)
+    for _ in range(rounds + 1):
+        for i, task in enumerate(tasks):
+            start = time.perf_counter()
+            task()
+            best[i] = min(best[i], time.perf_counter() - start)
+    return best
+
+
+def loop(fit, data, **options):
+    def run():
+        for x in data:
+            with suppress(ValueError):  # lmoments3 finding no solution is timed like any fit
+                fit(x, **options)
+
+    return run
+
+
+def duration(seconds):
+    unit, name = next(pair for pair in ((1, "s"), (1e-3, "ms"), (0, "µs")) if seconds >= pair[0])
+    return f"{seconds / (unit or 1e-6):.3g} {name}"
+
+
+def faster(work, peer, ours, theirs, target):
+    ratio = theirs / ours
+    verdict = "met" if ratio >= target else "MISSED"
+    return work, peer, duration(ours), duration(theirs), f"{ratio:,.1f} × faster", f"{target:,} ×", verdict
+
+
+def within(work, peer, ours, theirs, target):
+    ratio = ours / theirs
+    verdict = "met" if ratio <= target else "MISSED"
+    return work, peer, duration(ours), duration(theirs), f"{ratio:.2f} × its time", f"≤ {target}", verdict
+
+
+def has_lmoments3_fit(x):
+    try:
+        return bool(distr.kap.lmom_fit(x))
+    except ValueError:
+        return False
+
+
+def single_fits():
+    data = records(400)
+    for method in ("lq", "l"):
+        times = race(loop(lqstats.gev.fit, data, method=method), loop(distr.gev.lmom_fit, data))
+        yield faster(f"one GEV fit, {method}", "lmoments3", *times / len(data), 2)
+    for method in ("lq", "l"):
+        solvable = lqstats.fit("kappa", data, method, axis=1).status != "boundary"
+        some = data[solvable & [has_lmoments3_fit(x) for x in data]]
+        times = race(loop(lqstats.kappa.fit, some, method=method), loop(distr.kap.lmom_fit, some))
+        yield faster(f"one Kappa fit, {method}", "lmoments3", *times / len(some), 1)
+    for name, ours, theirs, count, target in (
+        ("GEV", lqstats.gev, stats.genextreme, 30, 50),
+        ("Kappa", lqstats.kappa, stats.kappa4, 20, 20),
+    ):
+        times = race(loop(ours.fit, data[:count]), loop(theirs.fit, data[:count]), rounds=1)
+        yield faster(f"one {name} fit, ML", f"scipy `{theirs.name}`", *times / count, target)
+
+
+def million_series():
+    data = records(1_000_000)
+    cases = [(name, method) for name in ("gev", "gumbel") for method in ("lq", "l")]
+    for label, target, policy in (("", 2, "propagate"), (", a tenth missing", 5, "omit")):
+        if policy == "omit":
+            data[np.random.default_rng(1).random(data.shape, dtype=np.float32) < 0.1] = np.nan
+        fits = [partial(getattr(lqstats, n).fit, data, method=m, axis=1, nan_policy=policy) for n, m in cases]
+        sort, *times = race(partial(np.sort, data), *fits, rounds=2)
+        for (name, method), ours in zip(cases, times, strict=True):
+            yield within(f"10⁶ series, {name} {method}{label}", "`np.sort`", ours, sort, target)
+
+
+def batches():
+    data = records(100_000)
+    for work, peer, ours, theirs, subset, target in (
+        ("Kappa lq", "lmoments3 loop", partial(lqstats.kappa.fit, method="lq"), distr.kap.lmom_fit, 1000, 20),
+        ("GEV ML", "scipy loop", lqstats.gev.fit, stats.genextreme.fit, 30, 2000),
+    ):
+        times = race(partial(ours, data, axis=1), loop(theirs, data[:subset]), rounds=2)
+        yield faster(f"10⁵ series, {work}", peer, times[0], times[1] * len(data) / subset, target)
+
+
+def grid():
+    import xarray as xr
+    from xclim.indices.stats import fit
+
+    data = xr.DataArray(records(10_000).T.reshape(N, 100, 100).copy(), dims=("time", "y", "x"))
+    ours = partial(lqstats.fit_xarray, "gev", data, method="l")
+    times = race(ours, partial(fit, data, distr.gev, method="PWM"), rounds=2)
+    yield faster("100 × 100 grid, GEV l", "xclim `PWM`", *times, 50)
+
+
+def long_series():
+    x = records(200_000).ravel()
+    times = race(partial(lqstats.gev.fit, x, method="lq"), partial(np.sort, x), rounds=2)
+    yield within("one series of 10⁷, GEV lq", "`np.sort`", *times, 10)
+
+
+def import_time():
+    script = (
+        "import time; a = time.perf_counter(); import scipy.stats; b = time.perf_counter();"
+        "from lqstats import gev, gumbel, kappa, invkumaraswamy, fit;"
+        "print(time.perf_counter() - b, b - a)"
+    )
+    runs = [subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(5)]
+    work = "importing the distributions and `fit`"
+    yield within(work, "`import scipy.stats`", *np.array(runs, dtype=float).min(0), 0.1)
+
+
+def prior():
+    data = records(200_000)
+    for name, method, singles, many in (
+        ("gev", "lq", 400, 200_000),
+        ("gev", "l", 400, 200_000),
+        ("gev", "mle", 50, 10_000),
+        ("kappa", "lq", 200, 20_000),
+        ("kappa", "l", 200, 10_000),
+        ("kappa", "mle", 20, 500),
+    ):
+        fits = [partial(getattr(lqstats, name).fit, method=method, prior=p) for p in ("flood", None)]
+        one = race(*(loop(fit, data[:singles]) for fit in fits), rounds=2)
+        batch = race(*(partial(fit, data[:many], axis=1) for fit in fits), rounds=2)
+        yield f"{name} {method}", f"{one[0] / one[1]:.2f}", f"{batch[0] / batch[1]:.2f}"
+
+
+def analyses():
+    x = records(1)[0]
+    for method in ("lq", "l", "mle"):
+        (seconds,) = race(partial(lqstats.fit("gev", x, method).level_interval, 100, rng=1))
+        yield f"default interval, GEV {method}", duration(seconds)
+    yield "`tune`, Kappa, 0.01 grid", duration(*race(partial(lqstats.tune, "kappa", x), rounds=1))
+
+
+def time_and_memory(task):
+    """Seconds, and the peak of memory beyond what the task returns, in MB."""
+    (seconds,) = race(task, rounds=1)
+    tracemalloc.start()
+    result = task()
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    del result
+    return seconds, (peak - kept) / 1e6
+
+
+def scaling():
+    data = records(10_000_000)
+    for name, method, counts in (
+        ("gev", "lq", (10**6, 10**7)),
+        ("gev", "l", (10**6, 10**7)),
+        ("kappa", "lq", (10**5, 10**6)),
+        ("gev", "mle", (10**5, 10**6)),
+    ):
+        for count in counts:
+            task = partial(getattr(lqstats, name).fit, data[:count], method=method, axis=1)
+            seconds, memory = time_and_memory(task)
+            yield f"{count:,} series, {name} {method}", duration(seconds), duration(seconds / count), f"{memory:.0f} MB"
+    seconds, memory = time_and_memory(partial(lqstats.gev.fit, data[:200_000].ravel(), method="lq"))
+    yield "one series of 10⁷, gev lq", duration(seconds), "", f"{memory:.0f} MB"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scale", action="store_true", help="time and memory up to 10⁷ series (5 GB)")
+    warnings.simplefilter("ignore")
+    if parser.parse_args().scale:
+        print_table(["work", "time", "a series", "working memory"], scaling())
+        return
+    parts = (single_fits, million_series, batches, grid, long_series, import_time)
+    header = ["work", "peer", "ours", "peer's", "ratio", "target", ""]
+    print_table(header, (row for part in parts for row in part()))
+    print_table(["time with the prior ÷ without", "one fit", "batch"], prior())
+    print_table(["analysis", "time"], analyses())
+
+
+if __name__ == "__main__":
+    main()
