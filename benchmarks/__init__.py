@@ -1,1 +1,1 @@
-"""Long simulations and all timings. Run each from the repository root: python -m benchmarks.NAME."""
+"""Timings and long simulations. Run one from a clone as ``python -m benchmarks.NAME``."""

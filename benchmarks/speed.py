@@ -8,6 +8,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 import argparse
 import subprocess
 import sys
+import tempfile
 import time
 import tracemalloc
 import warnings
@@ -61,13 +62,29 @@ def duration(seconds):
 def faster(work, peer, ours, theirs, target):
     ratio = theirs / ours
     verdict = "met" if ratio >= target else "MISSED"
-    return work, peer, duration(ours), duration(theirs), f"{ratio:,.1f} × faster", f"{target:,} ×", verdict
+    return (
+        work,
+        peer,
+        duration(ours),
+        duration(theirs),
+        f"{ratio:,.1f} × faster",
+        f"{target:,} ×",
+        verdict,
+    )
 
 
 def within(work, peer, ours, theirs, target):
     ratio = ours / theirs
     verdict = "met" if ratio <= target else "MISSED"
-    return work, peer, duration(ours), duration(theirs), f"{ratio:.2f} × its time", f"≤ {target}", verdict
+    return (
+        work,
+        peer,
+        duration(ours),
+        duration(theirs),
+        f"{ratio:.2f} × its time",
+        f"≤ {target}",
+        verdict,
+    )
 
 
 def has_lmoments3_fit(x):
@@ -101,7 +118,10 @@ def million_series():
     for label, target, policy in (("", 2, "propagate"), (", a tenth missing", 5, "omit")):
         if policy == "omit":
             data[np.random.default_rng(1).random(data.shape, dtype=np.float32) < 0.1] = np.nan
-        fits = [partial(getattr(lqstats, n).fit, data, method=m, axis=1, nan_policy=policy) for n, m in cases]
+        fits = [
+            partial(getattr(lqstats, n).fit, data, method=m, axis=1, nan_policy=policy)
+            for n, m in cases
+        ]
         sort, *times = race(partial(np.sort, data), *fits, rounds=2)
         for (name, method), ours in zip(cases, times, strict=True):
             yield within(f"10⁶ series, {name} {method}{label}", "`np.sort`", ours, sort, target)
@@ -110,7 +130,14 @@ def million_series():
 def batches():
     data = records(100_000)
     for work, peer, ours, theirs, subset, target in (
-        ("Kappa lq", "lmoments3 loop", partial(lqstats.kappa.fit, method="lq"), distr.kap.lmom_fit, 1000, 20),
+        (
+            "Kappa lq",
+            "lmoments3 loop",
+            partial(lqstats.kappa.fit, method="lq"),
+            distr.kap.lmom_fit,
+            1000,
+            20,
+        ),
         ("GEV ML", "scipy loop", lqstats.gev.fit, stats.genextreme.fit, 30, 2000),
     ):
         times = race(partial(ours, data, axis=1), loop(theirs, data[:subset]), rounds=2)
@@ -139,7 +166,11 @@ def import_time():
         "from lqstats import gev, gumbel, kappa, invkumaraswamy, fit;"
         "print(time.perf_counter() - b, b - a)"
     )
-    runs = [subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(5)]
+    # Both packages get compiled bytecode, as an installed one has.
+    with tempfile.TemporaryDirectory() as folder:
+        env = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        command = [sys.executable, "-c", script]
+        runs = [subprocess.check_output(command, env=env).split() for _ in range(6)]
     work = "importing the distributions and `fit`"
     yield within(work, "`import scipy.stats`", *np.array(runs, dtype=float).min(0), 0.1)
 
@@ -154,7 +185,9 @@ def prior():
         ("kappa", "l", 200, 10_000),
         ("kappa", "mle", 20, 500),
     ):
-        fits = [partial(getattr(lqstats, name).fit, method=method, prior=p) for p in ("flood", None)]
+        fits = [
+            partial(getattr(lqstats, name).fit, method=method, prior=p) for p in ("flood", None)
+        ]
         one = race(*(loop(fit, data[:singles]) for fit in fits), rounds=2)
         batch = race(*(partial(fit, data[:many], axis=1) for fit in fits), rounds=2)
         yield f"{name} {method}", f"{one[0] / one[1]:.2f}", f"{batch[0] / batch[1]:.2f}"
@@ -190,14 +223,21 @@ def scaling():
         for count in counts:
             task = partial(getattr(lqstats, name).fit, data[:count], method=method, axis=1)
             seconds, memory = time_and_memory(task)
-            yield f"{count:,} series, {name} {method}", duration(seconds), duration(seconds / count), f"{memory:.0f} MB"
+            yield (
+                f"{count:,} series, {name} {method}",
+                duration(seconds),
+                duration(seconds / count),
+                f"{memory:.0f} MB",
+            )
     seconds, memory = time_and_memory(partial(lqstats.gev.fit, data[:200_000].ravel(), method="lq"))
     yield "one series of 10⁷, gev lq", duration(seconds), "", f"{memory:.0f} MB"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scale", action="store_true", help="time and memory up to 10⁷ series (5 GB)")
+    parser.add_argument(
+        "--scale", action="store_true", help="time and memory up to 10⁷ series (5 GB)"
+    )
     warnings.simplefilter("ignore")
     if parser.parse_args().scale:
         print_table(["work", "time", "a series", "working memory"], scaling())

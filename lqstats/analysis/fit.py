@@ -25,9 +25,12 @@ from lqstats.moments.series import as_numbers
 
 @cache
 def _params_class(names: tuple[str, ...]) -> Any:
-    named: Any = namedtuple("Params", names)  # type: ignore[misc]
-    named.__reduce__ = lambda self: (named_params, (names, tuple(self)))
-    return named
+    """A class made at run time cannot be pickled by name, so it says how it is made."""
+
+    def reduce(params: Any) -> Any:
+        return named_params, (names, tuple(params))
+
+    return type("Params", (namedtuple("Params", names),), {"__slots__": (), "__reduce__": reduce})
 
 
 def named_params(names: tuple[str, ...], values: Any) -> Any:
@@ -169,7 +172,7 @@ class Fit:
         >>> peaks = [709, 1005, 1099, 577, 727, 1789, 646, 710, 1933, 1121, 901, 1015, 1166, 830]
         >>> low, high = lqstats.fit("gumbel", peaks, "mle").level_interval(100)
         >>> print(f"{low:.0f} to {high:.0f}")
-        1622 to 2838
+        1605 to 2878
         """
         quantity = self._quantity(period, blocks_per_year)
         return interval(self._fitted, quantity, confidence_level, method, n_resamples, rng)
@@ -200,7 +203,7 @@ class Fit:
         return self._named(errors) if period is None else errors
 
     def jackknife(self, period: ArrayLike | None = None) -> Jackknife:
-        """Leave-one-out bias and standard error of the parameters or, given periods, of their levels."""
+        """Leave-one-out bias and standard error of the parameters, or of the periods' levels."""
         return jackknife(
             self._fitted, self._quantity(period), self._named if period is None else None
         )
@@ -215,7 +218,7 @@ class Fit:
         return self._named(bound) if period is None else bound
 
     def goodness(self, *, n_resamples: int = 999, rng: Seed = None) -> Goodness:
-        """Tests and scores of the fit. The p-values come from `n_resamples` refitted simulations."""
+        """Tests and scores of the fit. Its p-values rest on `n_resamples` refitted simulations."""
         return goodness(self._fitted, n_resamples, rng)
 
     def plot(self, kind: str = "frequency", ax: Any = None, **options: Any) -> Any:

@@ -40,7 +40,7 @@ def fit(
     blocks_per_year : float
         12 for monthly maxima, so that return periods are in years.
     **options
-        Those of ``lqstats.gev.fit``: quick, quantile, prior, fixed parameters, axis, nan_policy, ...
+        Those of ``lqstats.gev.fit``: quick, quantile, prior, fixed parameters, axis and so on.
 
     Examples
     --------
@@ -48,7 +48,7 @@ def fit(
     >>> peaks = [709, 1005, 1099, 577, 727, 1789, 646, 710, 1933, 1121, 901, 1015, 1166, 830]
     >>> fit = lqstats.fit("gumbel", peaks, method="l")
     >>> print(fit.status, fit.return_level([10, 100]).round())
-    ok [1539. 2270.]
+    ok [1543. 2283.]
     """
     result = quiet_fit(
         distribution,

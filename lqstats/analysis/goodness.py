@@ -153,7 +153,8 @@ def goodness(fitted: Fitted, draws: int, rng: Seed) -> Goodness:
             )
     if failed:
         notes.append(
-            f"{failed} of {draws} simulated samples could not be fitted, so the p-values rest on the others."
+            f"{failed} of {draws} simulated samples could not be fitted, "
+            "so the p-values rest on the others."
         )
         warn(notes[-1])
     return Goodness(**figures, n_resamples=draws, failed=failed, notes=tuple(notes))

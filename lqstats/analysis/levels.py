@@ -23,7 +23,8 @@ def exceedance_of(period: Any, blocks_per_year: float = 1) -> Array:
     if too_short.any():
         raise ValueError(
             f"a return period must be longer than one block ({1 / blocks_per_year:g} in years), "
-            f"got {periods[too_short].flat[0]:g}; the level with a 1% chance each year has period 100"
+            f"got {periods[too_short].flat[0]:g}; "
+            "the level with a 1% chance each year has period 100"
         )
     return np.asarray(1 / (periods * blocks_per_year))
 

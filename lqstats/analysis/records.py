@@ -123,7 +123,8 @@ class Observations:
     def without_zeros(self) -> "Observations":
         if (self.values < 0).any():
             raise ValueError(
-                f"zeros='separate' needs values of zero or more, but the least is {self.values.min():g}"
+                "zeros='separate' needs values of zero or more, "
+                f"but the least is {self.values.min():g}"
             )
         if self.censored is not None and (self.censored[:, 0] < 0).any():
             raise ValueError(

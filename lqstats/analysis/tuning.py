@@ -75,7 +75,7 @@ class _Grid:
     def __init__(self, step: float, p: ArrayLike | None, alpha: ArrayLike | None) -> None:
         if not 0.001 <= step <= 0.5:
             raise ValueError(f"step must be from 0.001 to 0.5, got {step!r}")
-        steps = (step * np.arange(int(0.5 / step + 1e-9) + 1)).round(12)
+        steps: Array = np.round(step * np.arange(int(0.5 / step + 1e-9) + 1.0), 12).astype(float)
         self.p, self.alpha = (
             default if given is None else np.unique(np.asarray(given, dtype=float))
             for given, default in ((p, steps), (alpha, steps[1:]))

@@ -73,7 +73,7 @@ class ExtremeDistribution(StatefulDistribution):
         >>> import lqstats
         >>> peaks = [709, 1005, 1099, 577, 727, 1789, 646, 710, 1933, 1121, 901, 1015, 1166, 830]
         >>> print("c = {:.3f}, loc = {:.0f}, scale = {:.0f}".format(*lqstats.gev.fit(peaks)))
-        c = -0.290, loc = 807, scale = 221
+        c = -0.314, loc = 808, scale = 222
         """
         guess = (args, kwds.pop("loc", None), kwds.pop("scale", None))
         optimizer = kwds.pop("optimizer", None)
@@ -94,7 +94,7 @@ class ExtremeDistribution(StatefulDistribution):
         if callable(optimizer):
             usable = data if sample.censoring else sample.x
             return self._fit_with(optimizer, plan, usable, params, *guess)
-        return tuple(params)
+        return tuple(params.flat)
 
     def _fit_with(
         self,
@@ -121,7 +121,8 @@ class ExtremeDistribution(StatefulDistribution):
             )
         if isinstance(data, np.ndarray) and self.nnlf(params, data) == np.inf:
             warn(
-                "The optimizer's fit excludes an observation. Leave optimizer= out, or give it other guesses."
+                "The optimizer's fit excludes an observation. "
+                "Leave optimizer= out, or give it other guesses."
             )
         return tuple(params)
 
@@ -167,7 +168,8 @@ class ExtremeDistribution(StatefulDistribution):
             or stated[1] <= 0
         ):
             raise ValueError(
-                f"the {model.name} needs {count} finite moments, the second positive; got {ratios!r}"
+                f"the {model.name} needs {count} finite moments, the second positive; "
+                f"got {ratios!r}"
             )
         moments = stated[:count, None] * np.where(np.arange(count) < 2, 1.0, stated[1])[:, None]
         with np.errstate(all="ignore"):
@@ -176,7 +178,8 @@ class ExtremeDistribution(StatefulDistribution):
             raise stats.FitError(f"No {model.name} has the moments {stated[:count].tolist()}.")
         if flags[0]:
             warn(
-                f"No {model.name} in the search region has the moments {stated[:count].tolist()}, so this is the nearest fit on its boundary."
+                f"No {model.name} in the search region has the moments {stated[:count].tolist()}, "
+                "so this is the nearest fit on its boundary."
             )
         fitted = [*(model.to_shape(i, v) for i, v in enumerate(found[:-2, 0])), *found[-2:, 0]]
         return tuple(f if g is None else g for f, g in zip(fitted, given.values, strict=True))

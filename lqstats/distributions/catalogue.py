@@ -25,7 +25,7 @@ _BY_SCIPY_NAME = {dist.name: dist for dist in OURS.values()}
 
 
 def as_distribution(dist: Any) -> Distribution:
-    """One of ours, by either of its names or by scipy's twin; else any continuous one of scipy's."""
+    """One of ours, by either name or by scipy's twin; else any continuous one of scipy's."""
     if isinstance(dist, str):
         name = dist.lower()
         found = OURS.get(name) or _BY_SCIPY_NAME.get(name) or getattr(stats, name, None)

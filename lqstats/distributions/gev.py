@@ -9,6 +9,7 @@ from lqstats.distributions.kernel_slopes import gev_density_terms, gev_quantile,
 from lqstats.estimators.model import Coordinates, Edge, Fixed, Span
 from lqstats.moments.lmoments import sample_lmoments
 from lqstats.moments.rule import Nodes
+from lqstats.numerics.special import off_zero
 
 
 class GEVModel(KernelModel):
@@ -23,6 +24,11 @@ class GEVModel(KernelModel):
 
     def quantile_slopes(self, nodes: Nodes, *coordinates: Real) -> tuple[Array, Array]:
         return gev_quantile_slopes(nodes.gumbel, *coordinates)
+
+    def support(self, *coordinates: Real) -> tuple[Real, Real]:
+        (c,) = coordinates
+        end = 1 / off_zero(c, 1e-307)
+        return np.where(c < 0, end, -np.inf), np.where(c > 0, end, np.inf)
 
     def covers(self, least: Real, greatest: Real, *coordinates: Real) -> Real:
         (c,) = coordinates

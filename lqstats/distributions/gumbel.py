@@ -36,10 +36,10 @@ class Gumbel(KernelDistribution):
     _model = GumbelModel()
 
     # scipy reads the names of the shapes from these two signatures when there are none to give.
-    def _pdf(self, x: Real) -> Real:  # type: ignore[override]
+    def _pdf(self, x: Real) -> Real:
         return super()._pdf(x)
 
-    def _cdf(self, x: Real) -> Real:  # type: ignore[override]
+    def _cdf(self, x: Real) -> Real:
         return super()._cdf(x)
 
 

@@ -53,7 +53,7 @@ def quantile(log_u: Real, a: Real, b: Real) -> Real:
 
 
 def _as_kappa(a: Real, b: Real) -> tuple[Real, Real, Real]:
-    """h, k and an offset of the Kappa's logarithm, with which that Kappa is a times this variate."""
+    """h, k and an offset of the Kappa's logarithm that make the Kappa a times this variate."""
     return 1 / np.asarray(b, float), -1 / np.asarray(a, float), -np.log(b, dtype=float)
 
 

@@ -24,7 +24,9 @@ def gev_quantile_slopes(y: Array, c: Real) -> tuple[Array, Array]:
     quantile = lifted * (-1 / c)
     by_c = (y * (lifted + 1) - quantile) * (1 / c)
     near_zero = abs(c) < 1e-8
-    return quantile, np.where(near_zero, -0.5 * y * y, by_c) if np.any(near_zero) else by_c
+    return quantile, np.where(near_zero, -0.5 * y * y, by_c) if np.count_nonzero(
+        near_zero
+    ) else by_c
 
 
 def kappa_quantile_slopes(log_u: Array, h: Real, k: Real) -> tuple[Array, Array, Array]:
@@ -37,7 +39,7 @@ def kappa_quantile_slopes(log_u: Array, h: Real, k: Real) -> tuple[Array, Array,
     lifted += 1
     by_h = lifted * (1 / h - log_u - log_u / power)
     by_k = (log_w * lifted + quantile) * (-1 / k)
-    if np.any((abs(h) < 1e-8) | (abs(k) < 1e-8)):
+    if np.count_nonzero((abs(h) < 1e-8) | (abs(k) < 1e-8)):
         by_h = np.where(abs(h) < 1e-8, -0.5 * lifted * log_u, by_h)
         by_k = np.where(abs(k) < 1e-8, -0.5 * log_w**2, by_k)
     return quantile, by_h, by_k

@@ -2,7 +2,7 @@
 
 import warnings
 from functools import cached_property
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 from scipy.special import expit, logit
@@ -92,7 +92,7 @@ class ScipyModel(Model):
 
     def start_shapes(self, z: Array, fixed: Fixed, wide: bool) -> list[Coordinates]:
         if wide:
-            return list(product(_PROBES, repeat=len(self.shapes)))[:27]
+            return list(islice(product(_PROBES, repeat=len(self.shapes)), 27))
         if not fixed.free_shapes or z.shape[1] < len(self.shapes) + 2:
             return [[0.0] * len(self.shapes)]
         return [list(np.nan_to_num(LQMoments().fit(self, z, fixed).params[:-2]))]

@@ -8,7 +8,7 @@ from lqstats.estimators.matching.estimator import MomentEstimator
 from lqstats.estimators.matching.system import RuleSystem
 from lqstats.estimators.prior import as_prior
 from lqstats.moments.lqmoments import lq_rule, sample_lqmoments
-from lqstats.moments.quantiles import QuantileEstimator, as_quantile_estimator
+from lqstats.moments.quantiles import DEFAULT_QUANTILE, QuantileEstimator, as_quantile_estimator
 from lqstats.moments.quick import Quick, as_quick
 from lqstats.moments.rule import Rule
 
@@ -39,7 +39,7 @@ class LQMoments(MomentEstimator):
     def __init__(
         self,
         quick: str | Quick = "trimean",
-        quantile: str | QuantileEstimator = "wkq",
+        quantile: str | QuantileEstimator = DEFAULT_QUANTILE,
         prior: Any = None,
     ) -> None:
         self.system = LQSystem(as_quick(quick), as_quantile_estimator(quantile))

@@ -68,15 +68,16 @@ class MaximumLikelihood(Estimator):
                 and model.loc_is_lower_bound(fixed.shapes)
             ):
                 return [
-                    f"The {model.name} has no likelihood for the value {x[0]:g}, which is not above "
-                    f"the lower bound fixed at loc = {fixed.loc:g}. Lower or free loc; for zero "
-                    "years, use lqstats.fit(..., zeros='separate')."
+                    f"The {model.name} has no likelihood for the value {x[0]:g}, which is not "
+                    f"above the lower bound fixed at loc = {fixed.loc:g}. Lower or free loc; for "
+                    "zero years, use lqstats.fit(..., zeros='separate')."
                 ]
             held = " that holds all the data, given the fixed parameters" * (
                 len(fixed.free) < len(fixed.values)
             )
             return [
-                f"The {model.name} likelihood has no maximum{held}.{tied} {model.failure_advice(fixed)}"
+                f"The {model.name} likelihood has no maximum{held}.{tied} "
+                f"{model.failure_advice(fixed)}"
             ]
         if not flags & BOUNDARY:
             return []

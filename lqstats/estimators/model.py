@@ -63,7 +63,8 @@ class Span(NamedTuple):
     rising: bool = False
 
     def at_open_end(self, x: Array) -> Mask:
-        return np.asarray(((x <= self.low) | (x >= self.high)) & ~np.isin(x, self.closed))
+        low_is_open, high_is_open = (~np.isin(end, self.closed) for end in (self.low, self.high))
+        return np.asarray(((x <= self.low) & low_is_open) | ((x >= self.high) & high_is_open))
 
 
 class Edge(NamedTuple):

@@ -1,6 +1,6 @@
 """The keyword arguments of `fit`, checked once and turned into a plan."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from lqstats._types import Real
 from lqstats.estimators.base import Estimator
 from lqstats.estimators.methods import METHODS, method_named
 from lqstats.estimators.model import Fixed, Model
+from lqstats.moments.quantiles import DEFAULT_QUANTILE, quantile_estimators
 from lqstats.moments.series import as_numbers, check_nan_policy
 
 
@@ -31,6 +32,22 @@ class Plan(NamedTuple):
 
 def make_plan(model: Model, options: dict[str, Any], defaults: dict[str, Any]) -> Plan:
     """`defaults` fill in what `options` leave out, where the chosen method takes them."""
+    for value in (*options.values(), *defaults.values()):
+        if type(value) is not str:
+            return _build(model, options, defaults)
+    # A name may be registered anew, so the estimator behind it is part of the key.
+    name = options.get("quantile") or defaults.get("quantile") or DEFAULT_QUANTILE
+    behind = quantile_estimators.get(name) or quantile_estimators.get(name.lower())
+    return _from_words(model, tuple(options.items()), tuple(defaults.items()), behind)
+
+
+@lru_cache(maxsize=128)
+def _from_words(model: Model, options: Any, defaults: Any, _: object) -> Plan:
+    """Checking the options would otherwise be a fifth of the time of a moment fit."""
+    return _build(model, dict(options), dict(defaults))
+
+
+def _build(model: Model, options: dict[str, Any], defaults: dict[str, Any]) -> Plan:
     method = method_named(options.get("method", defaults.get("method", "mle")))
     if not method.is_defined_for(model):
         usable = ", ".join(m.name for m in METHODS if m.is_defined_for(model))
@@ -81,7 +98,10 @@ def _unknown_option(key: str, method: type[Estimator], model: Model) -> str:
     )
     others = " or ".join(repr(m.name) for m in METHODS if key in m.options)
     hint = f" It goes with method={others}." if others else ""
-    return f"Unknown arguments: {key!r} is not an option of method={method.name!r}.{hint} Valid options: {valid}"
+    return (
+        f"Unknown arguments: {key!r} is not an option of method={method.name!r}.{hint} "
+        f"Valid options: {valid}"
+    )
 
 
 def _fixed_value(model: Model, index: int, key: str, value: Any) -> Real:
@@ -90,7 +110,7 @@ def _fixed_value(model: Model, index: int, key: str, value: Any) -> Real:
             as_numbers(value, f"values of {key}").astype(float, copy=False), np.nan
         )
         if array.ndim:
-            return array
+            return np.asarray(array)
     value = float(value)
     if not is_valid(model, index, value):
         raise ValueError(

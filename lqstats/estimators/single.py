@@ -34,22 +34,18 @@ class Outcome(NamedTuple):
 
 def as_sample(plan: Plan, data: Any) -> Sample:
     """Flatten, sort and check the data of one series."""
-    for name, value in zip(plan.model.parameters, plan.given.values, strict=True):
-        if isinstance(value, np.ndarray):
-            raise ValueError(
-                f"the fixed {name} is an array, which needs axis= and one value a series"
-            )
+    if np.ndarray in map(type, plan.given.values):
+        raise ValueError("a fixed parameter is an array, which needs axis= and one value a series")
     least = plan.estimator.least_values(plan.model, plan.fixed)
     if isinstance(data, stats.CensoredData):
         return _censored_sample(plan, data, least)
     array = as_numbers(data)
-    x = (array.compressed() if isinstance(array, np.ma.MaskedArray) else array.ravel()).astype(
-        float
-    )
+    flat = array.compressed() if isinstance(array, np.ma.MaskedArray) else array.ravel()
+    x = flat.astype(float)
     x.sort()
     if plan.nan_policy == "omit":
         x = x[: np.searchsorted(x, np.nan)]
-    if not (len(x) >= least and -math.inf < x[0] < x[-1] < math.inf):
+    if not (len(x) >= least and -math.inf < x.item(0) < x.item(-1) < math.inf):
         check_usable(x, least, plan.purpose)
     return Sample(x)
 
@@ -106,9 +102,9 @@ def _exclusion_note(plan: Plan, x: Array, params: Array) -> str:
     lower, upper = (float(loc + scale * end) for end in plan.model.support(*shapes))
     faults = []
     if x[-1] > upper:
-        faults.append(_fault("upper", upper, "below the maximum", x[-1]))
+        faults.append(_fault("upper", upper, "below the maximum", x.item(-1)))
     if x[0] < lower:
-        faults.append(_fault("lower", lower, "above the minimum", x[0]))
+        faults.append(_fault("lower", lower, "above the minimum", x.item(0)))
     can_take_prior = plan.model.tail_shape is not None and plan.estimator.prior is None
     remedy = "prior='flood' or " * (can_take_prior and "prior" in plan.estimator.options)
     return (
@@ -120,6 +116,6 @@ def _exclusion_note(plan: Plan, x: Array, params: Array) -> str:
 
 def _fault(side: str, bound: float, relation: str, observed: float) -> str:
     # Four digits at least, and as many more as it takes to tell the two apart.
-    digits = int(np.clip(2 + np.log10(max(abs(bound), 1e-300) / abs(bound - observed)), 4, 15))
+    digits = int(2 + math.log10(min(max(abs(bound / (bound - observed)), 100), 1e13)))
     shown = f"{bound:#.{digits}g}" if abs(bound) < 1e3 else f"{bound:.{max(digits, 7)}g}"
     return f"the {side} bound {shown} is {relation} {observed:.12g}"

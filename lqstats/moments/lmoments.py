@@ -39,11 +39,11 @@ def _weights(n: int, part: slice, position: PlottingPosition | None, count: int)
     for r in range(1, count):
         rising = (2 * r - 1) * (2 * ranks - n - 1) * columns[-1]
         columns.append((rising - (r - 1) * (n + r - 1) * columns[-2]) / (r * (n - r)))
-    return np.stack(columns[1:], axis=-1) / n
+    return np.asarray(np.stack(columns[1:], axis=-1) / n)
 
 
 def from_expected_maxima(maxima: Array) -> Array:
-    """L-moments, along the first axis, from the expected largest of 1, 2, ... values on the last."""
+    """L-moments, on the first axis, from the expected largest of 1, 2, ... values on the last."""
     moments = maxima @ _legendre_coefficients(maxima.shape[-1])
     return moments.transpose(-1, *range(moments.ndim - 1))
 

@@ -68,7 +68,8 @@ def quantiles_at(nodes: Nodes, dist: Distribution, *shapes: Real) -> Array:
     """Standard quantiles from scipy's interface, each taken from the nearer tail."""
     try:
         upper = dist.isf(np.minimum(nodes.exceedance, 0.5), *shapes)
-        return np.where(nodes.u < 0.5, dist.ppf(np.minimum(nodes.u, 0.5), *shapes), upper)
+        lower: Array = dist.ppf(np.minimum(nodes.u, 0.5), *shapes)
+        return np.asarray(np.where(nodes.u < 0.5, lower, upper))
     except (ValueError, RuntimeError, OverflowError):
         # Quantile functions that search for a root can give out in the far tails.
         near = np.minimum(nodes.u, nodes.exceedance) > 1e-13

@@ -12,6 +12,7 @@ from lqstats.moments import weights as built_in
 
 # Beyond this many weights a matrix costs more than it saves.
 DENSE_LIMIT = 2**19
+DEFAULT_QUANTILE = "wkq"
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,7 +59,7 @@ def lqmoment(
     --------
     >>> import lqstats
     >>> lqstats.lqmoment(range(1, 100), quantile="liq").round(3)[:2]
-    array([50.   , 19.504])
+    array([50.   , 19.506])
     """
     orders = as_orders(order)
     count, quick, estimator = int(orders.max()), as_quick(quick), as_quantile_estimator(quantile)

@@ -56,7 +56,7 @@ def wkq(n: int, u: Array, i: Array) -> Array:
 def wkq_raw(n: int, u: Array, i: Array) -> Array:
     """`wkq` as the papers print it, for reproducing them.
 
-    Its weights do not sum to 1, so its fits change with the datum. That is why it is not the default.
+    Its weights do not sum to 1, so its fits change with the datum; hence it is not the default.
     """
     h = _bandwidth(n, u)
     return np.asarray(
@@ -100,7 +100,7 @@ def _with_previous(i: Array) -> Array:
 def _beta_mass(n: int, u: Array, edges: Array) -> Array:
     a, b = (n + 1) * u, (n + 1) * (1 - u)
     upper = -np.diff(special.betainc(b, a, 1 - edges))
-    return np.where(edges[:-1] > u, upper, np.diff(special.betainc(a, b, edges)))
+    return np.asarray(np.where(edges[:-1] > u, upper, np.diff(special.betainc(a, b, edges))))
 
 
 def _normalised(weights: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def minimise(
     """
     x = np.minimum(np.maximum(start, low), high)
     low, high = low + np.zeros(x.shape), high + np.zeros(x.shape)
-    rows = np.arange(len(x))
+    rows: Index = np.arange(len(x))
     f, g, hessian = expansion(x, rows)
     found = Minimum(x.copy(), np.full(len(x), np.inf), np.zeros(len(x), dtype=bool))
     radius = np.where(np.isfinite(f + hessian.sum((1, 2))), _FIRST_RADIUS, 0.0)
@@ -74,8 +74,9 @@ def minimise(
             if stop.all():
                 break
             go = ~stop
-            rows, x, f, g, hessian, low, high, radius, step, length = (
-                v[go] for v in (rows, x, f, g, hessian, low, high, radius, step, length)
+            rows = rows[go]
+            x, f, g, hessian, low, high, radius, step, length = (
+                v[go] for v in (x, f, g, hessian, low, high, radius, step, length)
             )
             if wall is not None:
                 slack = slack[go]
@@ -125,7 +126,8 @@ def _newton_step(g: Array, hessian: Array) -> tuple[Array, Mask]:
     """−H⁻¹g, with negative curvature mirrored so that the step always descends."""
     try:
         np.linalg.cholesky(hessian)
-        return -np.linalg.solve(hessian, g[..., None])[..., 0], np.ones(len(g), dtype=bool)
+        full: Any = np.linalg.solve(hessian, g[..., None])
+        return -full[..., 0], np.ones(len(g), dtype=bool)
     except np.linalg.LinAlgError:
         pass
     step, convex = np.empty_like(g), np.zeros(len(g), dtype=bool)
@@ -181,9 +183,9 @@ def _stencil(size: int) -> tuple[Array, Array, Array]:
         slope[i, i], bend[i, i, i] = 0.5, 1.0
     for row, (i, j) in enumerate(pairs, start=size):
         bend[[row, i, j], i, j] = bend[[row, i, j], j, i] = 0.5, -0.5, -0.5
-    bend = bend.reshape(len(directions), -1)
+    flat = bend.reshape(len(directions), -1)
     return (
         np.vstack([np.zeros(size), directions, -directions]),
         np.vstack([np.zeros(size), slope, -slope]),
-        np.vstack([np.zeros(size * size), bend, bend]),
+        np.vstack([np.zeros(size * size), flat, flat]),
     )

@@ -88,6 +88,7 @@ def highest_point(f: Equation, rows: Index, low: Array, high: Array) -> Array:
 def spread_grid(low: Real, high: Real, size: int) -> Array:
     """`size` points from `low` to `high` along a new first axis, densest near zero."""
     low, high = np.broadcast_arrays(np.atleast_1d(low), high)
-    grid: Array = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), size))
+    even = np.linspace(np.arcsinh(low), np.arcsinh(high), size)
+    grid: Array = np.clip(np.sinh(even), low, high)
     grid[0], grid[-1] = low, high
     return grid

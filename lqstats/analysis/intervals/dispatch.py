@@ -47,7 +47,8 @@ def interval(
     )
     if (draws + 1) * tail < 1 - 1e-9:
         raise ValueError(
-            f"n_resamples={draws} is too few to place the limits of a {100 * confidence_level:g}% interval"
+            f"n_resamples={draws} is too few to place the limits "
+            f"of a {100 * confidence_level:g}% interval"
         )
     request = Request(fitted, quantity, tail, draws, np.random.default_rng(rng))
     used, limits = (_for_batch if fitted.is_batch else _for_series)(request, method)

@@ -114,13 +114,13 @@ class _Path:
             near[short], near_miss[short] = far[short], far_miss[short]
             far[short] += 0.7
         crossed = far_miss >= 0
-        ends = (v[crossed] for v in (self.rows, near, far, near_miss, far_miss))
+        a, b, at_a, at_b = (v[crossed] for v in (near, far, near_miss, far_miss))
 
         def miss(targets: Array, rows: Index) -> Array:
             gap = self._drop(targets, rows) - critical
             return np.where(np.abs(gap) < 1e-6, 0.0, gap)
 
-        bracketed_root(miss, *ends, tolerance=1e-6)
+        bracketed_root(miss, self.rows[crossed], a, b, at_a, at_b, tolerance=1e-6)
         unlimited = ~crossed & (far - self.reached < 2)
         return np.asarray(
             self.estimate[self.figure]

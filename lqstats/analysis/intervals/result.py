@@ -9,7 +9,6 @@ from lqstats._types import Array, Real
 from lqstats.analysis.fitted import Fitted, Replicates
 from lqstats.estimators.flags import BOUNDARY
 
-
 DEFAULT_DRAWS = 2000
 
 

@@ -1,7 +1,7 @@
 """The equations between a sample's moments and a model's, with loc and scale eliminated."""
 
 from dataclasses import dataclass, replace
-from enum import Enum
+from enum import IntEnum
 from typing import Self
 
 import numpy as np
@@ -14,8 +14,8 @@ from lqstats.estimators.model import Coordinates, Fixed, Model, Span
 EXACT = 1e-8
 
 
-class Basis(Enum):
-    """What the shapes are found from. The value is how many moments that leaves to loc and scale."""
+class Basis(IntEnum):
+    """What the shapes are found from, as the number of moments left to loc and scale."""
 
     RATIOS = 2
     # loc is fixed and is the lower bound, so the first moment, measured from it, tells of shape.
@@ -53,7 +53,7 @@ class Equations:
 
     @property
     def count(self) -> int:
-        return len(self.targets) + self.basis.value
+        return len(self.targets) + self.basis
 
     def take(self, rows: Index) -> Self:
         system, fixed = self.system.take(rows), self.fixed.take(rows)

@@ -120,7 +120,7 @@ class MomentEstimator(Estimator):
                 )
             else:
                 return None
-            return [*(shape if v is None else v for v in shapes), *table.moments.at(shape)]
+            return [*(shape if v is None else v for v in shapes), *table.moments_at(shape)]
         rule = system.rule(4)
         if self.prior is not None or rule is None or not solve.has_atlas(model, system, shapes):
             return None
@@ -153,7 +153,7 @@ class MomentEstimator(Estimator):
         missed = ~np.isclose(observed, reached, rtol=1e-6, atol=1e-6 * np.minimum(observed[1], 1))
         notes = []
         if flags & BOUNDARY:
-            first = solve.basis_for(model, fixed).value
+            first = solve.basis_for(model, fixed)
             which = "; ".join(gap for r, gap in enumerate(gaps) if missed[r] and r >= first)
             notes.append(
                 f"No {model.name} in the search region has the sample's {self.title}"
@@ -174,13 +174,15 @@ class MomentEstimator(Estimator):
         if not solve.has_spread(sample[:, 0]):
             return (
                 f"The sample's {self.system.symbols[1]} is {sample[1, 0]:.3g}, which leaves no "
-                "spread to fit; most values may be tied. Try method='l', or another quantile estimator."
+                "spread to fit; most values may be tied. "
+                "Try method='l', or another quantile estimator."
             )
         if solve.basis_for(model, fixed) is not Basis.RATIOS and sample[0, 0] <= fixed.loc:
             return f"The data lie below the lower bound, which is fixed at loc = {fixed.loc:g}."
         figures = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in observed.items())
         held = " with the fixed parameters" if len(fixed.free) < len(fixed.values) else ""
-        return f"No {model.name}{held} has the sample's {self.title} ({figures}). {model.failure_advice(fixed)}"
+        advice = model.failure_advice(fixed)
+        return f"No {model.name}{held} has the sample's {self.title} ({figures}). {advice}"
 
 
 def _with_ratios(moments: Array) -> Array:

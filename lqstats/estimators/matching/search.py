@@ -120,7 +120,8 @@ def follow_contour(equations: Equations, outer: int, low: float, top: Array) -> 
     turned = np.vstack([misses[1:] < misses[:-1], np.ones(rows.size, dtype=bool)])
     stop = ((misses >= 0) | turned).argmax(0)
     before, after = np.maximum(stop - 1, 0), np.minimum(stop + 1, _CONTOUR_SCAN - 1)
-    x, reached = grid[stop, rows], misses[stop, rows]
+    x: Array = grid[stop, rows]
+    reached = misses[stop, rows]
     short = rows[(reached < 0) & (top > low)]
     if short.size:
         x[short] = highest_point(miss, short, grid[after, rows][short], grid[before, rows][short])

@@ -27,7 +27,7 @@ def basis_for(model: Model, fixed: Fixed) -> Basis:
 
 
 def moments_needed(model: Model, fixed: Fixed) -> int:
-    return max(2, len(fixed.free_shapes) + basis_for(model, fixed).value)
+    return max(2, len(fixed.free_shapes) + basis_for(model, fixed))
 
 
 def equations_for(model: Model, system: System, moments: Array, fixed: Fixed) -> Equations:
@@ -79,7 +79,7 @@ def with_loc_and_scale(
 
 
 def are_scalars(shapes: tuple[Real, ...]) -> bool:
-    return not any(isinstance(value, np.ndarray) for value in shapes)
+    return np.ndarray not in map(type, shapes)
 
 
 def standard_moments(model: Model, system: System, shapes: tuple[Real, ...]) -> Array:
@@ -140,7 +140,7 @@ def solve_shapes(equations: Equations, start: Array | None = None) -> tuple[Arra
 def _searched(equations: Equations) -> tuple[Array, Array, Flags]:
     values = search(equations)
     moments = equations.moments(values, max(2, equations.count))
-    exact = (np.abs(equations.miss_of(moments)) < EXACT).all(0)
+    exact = np.asarray((np.abs(equations.miss_of(moments)) < EXACT).all(0))
     if len(values) == 2 and equations.model.nesting is not None:
         outer, inner = equations.model.nesting
         spans = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from lqstats._types import Array
+from lqstats._types import Array, Mask
 from lqstats.estimators.matching.equations import Basis, Equations
 from lqstats.estimators.matching.system import System
 from lqstats.estimators.model import Fixed, Model, Span
@@ -14,7 +14,7 @@ from lqstats.numerics.curve import Curve
 from lqstats.numerics.special import quietly
 
 _POINTS = 2049
-_TOLERANCE = 2e-12
+_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,26 @@ class ShapeTable:
     """NaN wherever it could not be made accurate; the exact solver takes those series."""
 
     shape: Curve  # of the statistic
-    moments: Curve  # the first two, of the shape
+    # Of the shape: the first moment over the second, and one over the second. Unlike the moments
+    # themselves, these have no pole where the mean ceases to exist.
+    quotients: Curve
 
     @property
     def nbytes(self) -> int:
-        return self.shape.nbytes + self.moments.nbytes
+        return self.shape.nbytes + self.quotients.nbytes
+
+    def moments(self, shape: Array) -> Array:
+        return _quotients(self.quotients(shape))
+
+    def moments_at(self, shape: float) -> tuple[float, float]:
+        ratio, reciprocal = self.quotients.at(shape)
+        return ratio / reciprocal, 1 / reciprocal
+
+
+def _quotients(pair: Array) -> Array:
+    """(a, b) to (a / b, 1 / b), which is its own inverse."""
+    reciprocal = 1 / pair[1]
+    return np.array([pair[0] * reciprocal, reciprocal])
 
 
 def usual_range(span: Span) -> tuple[float, float]:
@@ -53,17 +68,17 @@ def shape_table(
     inverse = CubicSpline(statistic[::-1], grid[::-1])
     table = ShapeTable(
         Curve(least, greatest, inverse(np.linspace(least, greatest, _POINTS))[None]),
-        Curve(low, high, moments[:2]),
+        Curve(low, high, _quotients(moments)),
     )
     # A cubic strays furthest in the middle of its cell.
     middles = table.shape.midpoints
     miss = replace(equations, targets=middles[None]).miss(table.shape(middles))[0]
     table.shape.withdraw(_too_large(miss * inverse(middles, 1) * np.hypot(1, middles)))
-    exact = equations.moments([table.moments.midpoints], 2)
-    error = np.abs(table.moments(table.moments.midpoints) - exact).max(0)
-    table.moments.withdraw(_too_large(error / exact[1]))
+    exact = equations.moments([table.quotients.midpoints], 2)
+    error = np.abs(table.moments(table.quotients.midpoints) - exact).max(0)
+    table.quotients.withdraw(_too_large(error / exact[1]))
     return table
 
 
-def _too_large(error: Array) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+def _too_large(error: Array) -> Mask:
     return ~(np.abs(error) < _TOLERANCE)

@@ -37,7 +37,7 @@ class Censoring(NamedTuple):
 
 
 class Likelihood:
-    """With a prior, its log density is added: the generalised likelihood of Martins and Stedinger."""
+    """A prior's log density is added, as in Martins and Stedinger's generalised likelihood."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The search for the best regular maximum of a likelihood, or failing that the best boundary point."""
+"""The search for the best regular maximum of a likelihood, or else the best boundary point."""
 
 from typing import NamedTuple
 
