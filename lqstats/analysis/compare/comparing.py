@@ -1,0 +1,163 @@
+"""`lqstats.compare`: fit every candidate to one record, then score, weigh and rank them."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lqstats._warnings import warn
+from lqstats.analysis import summary
+from lqstats.analysis.compare.candidates import OPTIONS, Candidate, Subject, candidates
+from lqstats.analysis.compare.comparison import Comparison
+from lqstats.analysis.compare.criteria import CRITERIA, Judge, criterion_named, ranked
+from lqstats.analysis.compare.row import Row
+from lqstats.analysis.compare.weights import family_weights, schwarz_evidence, spacing_evidence
+from lqstats.analysis.levels import exceedance_of
+from lqstats.analysis.records import Observations
+from lqstats.estimators.prior import as_prior
+from lqstats.moments.series import as_numbers, check_usable
+
+_KEYWORDS = ("criterion", "return_periods", "zeros", "blocks_per_year", "nan_policy")
+
+
+def compare(
+    x: ArrayLike,
+    distributions: Any = None,
+    methods: Any = None,
+    *,
+    criterion: str = "aicc",
+    return_periods: ArrayLike = (10, 100),
+    zeros: str | None = None,
+    blocks_per_year: float = 1,
+    nan_policy: str = "propagate",
+    **options: Any,
+) -> Comparison:
+    """Fit several distributions by several methods, rank the fits, and average their levels.
+
+    Parameters
+    ----------
+    x : array_like
+        One series of block maxima.
+    distributions : sequence, optional
+        Whatever `lqstats.fit` takes, and "glo", "gno", "pe3", "gpa" and "wak": the generalised
+        logistic, generalised normal, Pearson III, generalised Pareto and Wakeby, which lmoments3
+        fits by L-moments alone. The default is our four and, if "l" is among the methods, those
+        five. The inverted Kumaraswamy enters with loc 0 and scale 1.
+    methods : sequence of str, optional
+        "lq", "l" and "mle" by default.
+    criterion : str
+        "aicc", "aic", "bic", "log_likelihood", "ks", "ad", "cvm", "ppcc", "r_squared", "rmse",
+        "rr", "divergence", "l_kurtosis" or "lq_kurtosis".
+    return_periods : array_like
+        The levels to tabulate, in years.
+    zeros, blocks_per_year, nan_policy
+        As in `lqstats.fit`.
+    **options
+        Options of the methods, such as quick, quantile and prior. Each goes to the candidates
+        that take it.
+
+    Raises
+    ------
+    ValueError
+        If the record is unusable. A candidate that fails gets a row with the reason.
+
+    Warns
+    -----
+    FitWarning
+        If the best row is a doubtful fit, or there is none.
+
+    Examples
+    --------
+    >>> import lqstats
+    >>> peaks = [709, 1005, 1099, 577, 727, 1789, 646, 710, 1933, 1121, 901, 1015, 1166, 830]
+    >>> table = lqstats.compare(peaks, ["gev", "gumbel"], ["lq", "mle"])
+    >>> print(table.best.label, f"{table.return_level(100):.0f}")
+    gumbel by mle 2400
+    """
+    criterion, options = criterion_named(criterion), _checked(options)
+    exceedance_of(return_periods, blocks_per_year)
+    periods = tuple(np.ravel(return_periods).tolist())
+    pairs = candidates(distributions, methods, options)
+    subject = _subject(x, zeros, blocks_per_year, nan_policy)
+    judge = Judge(subject.x, options)
+    rows = [_scored(pair.row(subject), judge) for pair in pairs]
+    rows = ranked(_weighed(rows, pairs, subject), criterion)
+    doubts = _doubts(rows[0], criterion)
+    notes = [*doubts, *_record_notes(rows), *_option_notes(pairs, options)]
+    if any(row.n_params > CRITERIA[criterion].most_parameters for row in rows):
+        notes.append(
+            "Fits with four or more parameters can match the kurtosis whatever the data, so they "
+            "are ranked after the others."
+        )
+    if doubts:
+        warn(" ".join(doubts))
+    return Comparison(tuple(rows), criterion, periods, len(subject.record), tuple(notes))
+
+
+def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    given = {key: value for key, value in options.items() if value is not None}
+    if unknown := [key for key in given if key not in OPTIONS]:
+        raise TypeError(
+            f"{unknown[0]!r} is not an option of compare. Valid options: distributions, methods, "
+            f"{', '.join([*_KEYWORDS, *OPTIONS])}"
+        )
+    as_prior(given.get("prior"))
+    return given
+
+
+def _subject(x: ArrayLike, zeros: str | None, blocks_per_year: float, nan_policy: str) -> Subject:
+    if zeros not in (None, "separate"):
+        raise ValueError(f"unknown zeros={zeros!r}; use None or 'separate'")
+    array = as_numbers(x)
+    if sum(length > 1 for length in array.shape) > 1:
+        raise ValueError(f"compare takes one series, but the data have shape {array.shape}")
+    record = Observations.of(array, nan_policy)
+    values = np.sort((record.without_zeros() if zeros else record).values)
+    check_usable(values, 2, "a comparison" + " of the values above zero" * bool(zeros))
+    return Subject(record, values, zeros is not None, blocks_per_year)
+
+
+def _scored(row: Row, judge: Judge) -> Row:
+    if row.dist is None:
+        return replace(row, scores=dict.fromkeys(CRITERIA, math.nan))
+    return replace(row, scores=judge.scores(row.dist, row.n_params))
+
+
+def _weighed(rows: list[Row], pairs: list[Candidate], subject: Subject) -> list[Row]:
+    families = [pair.family for pair in pairs]
+    by_bayes = family_weights(families, [schwarz_evidence(row) for row in rows])
+    by_spacings = family_weights(families, [spacing_evidence(row, len(subject.x)) for row in rows])
+    return [
+        replace(row, bayes_weight=float(bayes), divergence_weight=float(spacings))
+        for row, bayes, spacings in zip(rows, by_bayes, by_spacings, strict=True)
+    ]
+
+
+def _doubts(first: Row, criterion: str) -> list[str]:
+    title = CRITERIA[criterion].title
+    if first.dist is None:
+        return [f"Every candidate failed. The first, {first.label}: {first.reason}"]
+    if first.rank is None:
+        return [f"No candidate has a finite value of {title}; try another criterion or method."]
+    if first.status != "ok":
+        return [f"The best fit by {title}, {first.label}, has status {first.status}."]
+    return []
+
+
+def _record_notes(rows: list[Row]) -> list[str]:
+    fit = next((row.fit for row in rows if row.fit is not None), None)
+    return [] if fit is None else summary.record_notes(fit._fitted)
+
+
+def _option_notes(pairs: list[Candidate], options: dict[str, Any]) -> list[str]:
+    notes = []
+    # These two always act, on the LQ-kurtosis.
+    for option in (key for key in options if key not in ("quick", "quantile")):
+        takers = [f"{pair.name} by {pair.method}" for pair in pairs if option in pair.options]
+        if not takers:
+            notes.append(f"No candidate takes the option {option}, so it had no effect.")
+        elif len(takers) < len(pairs):
+            notes.append(f"The option {option} acts only on {', '.join(takers)}.")
+    return notes

@@ -1,0 +1,103 @@
+"""The file that a command reads, and the one that it writes."""
+
+import errno
+import hashlib
+import io
+import os
+import shutil
+import stat
+import sys
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+import click
+
+from lqstats.readers import ReadError, Record, read
+from lqstats.readers.source import load
+from lqstats.readers.wording import printable
+
+STREAM = "-"
+
+
+class Input(NamedTuple):
+    name: str
+    sha256: str
+    records: list[Record]
+
+
+def read_input(file: str, options: Mapping[str, Any]) -> Input:
+    """The checksum is of the very bytes that were read, even if they came down a pipe."""
+    if file == STREAM and sys.stdin is None:
+        raise click.ClickException("standard input is closed")
+    name = "standard input" if file == STREAM else printable(Path(file).name)
+    try:
+        content, _ = load(sys.stdin.buffer if file == STREAM else file)
+        records = read(io.BytesIO(content), **options)
+    except ReadError as error:
+        raise ReadError(f"{name}: {error}") from None
+    return Input(name, hashlib.sha256(content).hexdigest(), list(records.values()))
+
+
+def check_output(output: str, file: str) -> None:
+    """Refuse, before any work is done, an output that cannot or must not be written."""
+    source, target = _status(file, sys.stdin), _status(output, sys.stdout)
+    if source and target and stat.S_ISREG(source.st_mode) and os.path.samestat(source, target):
+        name = "standard output" if output == STREAM else f"the output {output}"
+        raise click.UsageError(f"{name} is the input file; choose another")
+    if output == STREAM:
+        if sys.stdout is None:
+            raise click.ClickException("standard output is closed")
+    elif output.endswith(("/", os.sep)) or Path(output).is_dir():
+        raise _cannot_write(output, "it is a folder")
+    elif target is None and not Path(os.path.realpath(output)).parent.is_dir():
+        raise _cannot_write(output, "its folder does not exist")
+    elif target is not None and not os.access(output, os.W_OK):
+        raise _cannot_write(output, os.strerror(errno.EACCES))
+
+
+def _status(name: str, stream: TextIO | None) -> os.stat_result | None:
+    with suppress(OSError, ValueError):
+        if name != STREAM:
+            return Path(name).stat()
+        if stream is not None:
+            return os.fstat(stream.fileno())
+    return None
+
+
+def write_output(output: str, text: str) -> None:
+    try:
+        if output == STREAM:
+            sys.stdout.write(text)
+            sys.stdout.flush()
+        elif (path := Path(output)).exists() and not path.is_file():
+            # A device or a pipe must be written to, not replaced.
+            path.write_text(text, encoding="utf-8")
+        else:
+            _replace(Path(os.path.realpath(output)), text)
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does; click ends the command quietly.
+        raise
+    except OSError as error:
+        name = "standard output" if output == STREAM else output
+        raise _cannot_write(name, error.strerror or str(error)) from None
+
+
+def _replace(path: Path, text: str) -> None:
+    """Whatever happens, `path` holds either all of its old content or all of the new."""
+    # A folder, since a file made by `tempfile` would be readable by its owner only.
+    with tempfile.TemporaryDirectory(prefix=".lqstats-", dir=path.parent) as folder:
+        draft = Path(folder, "draft")
+        with draft.open("w", encoding="utf-8") as stream:
+            stream.write(text)
+            stream.flush()
+            os.fsync(stream.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(path, draft)
+        draft.replace(path)
+
+
+def _cannot_write(name: str, cause: str) -> click.ClickException:
+    return click.ClickException(f"cannot write {name}: {cause}")

@@ -1,0 +1,122 @@
+"""What every command does: read a file, work through its series, and hand over the results."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, Generic, Protocol, TypeVar
+
+import click
+
+from lqstats._types import Array
+from lqstats.analysis.study import UNUSABLE, Remarks
+from lqstats.cli import export, files, terminal
+from lqstats.cli.options import READING
+from lqstats.cli.spelling import with_flags
+from lqstats.cli.terminal import Table
+from lqstats.readers import Record
+
+Data = dict[str, Any]
+
+
+class Outcome(Protocol):
+    """The result for one series, or the `error` that prevented it."""
+
+    record: Record
+    remarks: Remarks
+    error: str | None
+
+
+Result = TypeVar("Result", bound=Outcome)
+Found = TypeVar("Found")
+
+
+@dataclass
+class Attempt(Generic[Found]):
+    """The `Outcome` of one call of the library."""
+
+    record: Record
+    remarks: Remarks
+    found: Found | None = None
+    error: str | None = None
+
+
+def attempt(call: Callable[[Array], Found], record: Record) -> Attempt[Found]:
+    if record.error:
+        return Attempt(record, Remarks(), error=record.error)
+    remarks = Remarks(list(record.notes))
+    try:
+        with remarks.catching():
+            return Attempt(record, remarks, call(record.values))
+    except UNUSABLE as error:
+        return Attempt(record, remarks, error=str(error))
+
+
+class Job:
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self.options = options
+        files.check_output(options["output"], options["file"])
+        reading = {str(option.name): options[str(option.name)] for option in READING}
+        given = {name: value for name, value in reading.items() if value is not None}
+        self.input = files.read_input(options["file"], given)
+
+    def each(self, analyse: Callable[[Record], Result], doing: str) -> list[Result]:
+        """A series that fails does not stop the others; it is an error only if they all do."""
+        records = terminal.progress(self.input.records, doing, self.options["quiet"])
+        results = [analyse(record) for record in records]
+        if all(result.error for result in results):
+            first = results[0]
+            many = f"all {len(results)} series failed. " * (len(results) > 1)
+            raise click.ClickException(f"{many}{first.record.name}: {first.error}")
+        return results
+
+    def show(
+        self,
+        results: Sequence[Result],
+        *,
+        blocks: Callable[[Sequence[Result]], Iterable[str | Table]],
+        data: Callable[[Result], Data],
+        rows: Callable[[Result], Iterable[Data]],
+    ) -> None:
+        """Write the results as a table, JSON or CSV, from `blocks`, `data` or `rows`."""
+        match self.options["format"] or PurePath(self.options["output"]).suffix[1:].lower():
+            case "json":
+                text = export.as_json([_about(r) | data(r) | _said(r) for r in results])
+            case "csv":
+                text = export.as_csv([_about(r) | row for r in results for row in rows(r)])
+            case _:
+                text = terminal.as_text(blocks(results))
+        self.deliver(results, text)
+
+    def deliver(self, results: Sequence[Outcome], text: str) -> None:
+        """The remarks come last, where the eye is when the command ends."""
+        try:
+            files.write_output(self.options["output"], text)
+        except BrokenPipeError:
+            # Whoever reads only the first lines still needs the warnings.
+            self._tell(results)
+            raise
+        self._tell(results)
+
+    def _tell(self, results: Sequence[Outcome]) -> None:
+        for result in results:
+            name = f"{result.record.name}: " * (len(results) > 1)
+            for note in [] if self.options["quiet"] else result.remarks.notes:
+                terminal.tell("note", name + note)
+            for warning in warnings_of(result):
+                terminal.tell("warning", name + warning)
+        if failed := sum(bool(result.error) for result in results):
+            terminal.tell("warning", f"{failed} of {len(results)} series failed.")
+
+
+def warnings_of(result: Outcome) -> list[str]:
+    failure = [f"Failed: {result.error.rstrip('.')}."] if result.error else []
+    return [with_flags(warning) for warning in (*failure, *result.remarks.warnings)]
+
+
+def _about(result: Outcome) -> Data:
+    return {"name": result.record.name, "n": len(result.record.values), "unit": result.record.unit}
+
+
+def _said(result: Outcome) -> Data:
+    warnings = warnings_of(result)
+    return {"notes": [*warnings, *map(with_flags, result.remarks.notes)], "warnings": warnings}

@@ -1,0 +1,35 @@
+"""The library's messages name Python keywords; a user of the command needs the flags."""
+
+import re
+
+_INTERVALS = "'(simulation|profile|delta|parametric|bootstrap)'"
+_RULES = (
+    # The readers give both spellings.
+    (r"""\b[a-z_]+(?:=(?:'[^']*'|"[^"]*"|[\w.-]+))? \((--[a-z-]+(?: '[^']*'| [^)]*)?)\)""", r"\1"),
+    (
+        r"Unknown arguments: '(\w+)' is not an option of (\S+)\. It goes with (.+?)\. Valid.*",
+        r"--\1 goes with \3, not \2",
+    ),
+    (r"lqstats\.fit\(\.\.\., (\w+='\w+')\)", r"\1"),
+    (r"lqstats\.Quick\(p, alpha\)", "P,ALPHA"),
+    (rf"\bmethod={_INTERVALS} or {_INTERVALS}", r"--interval \1 or \2"),
+    (rf"\bmethod={_INTERVALS}", r"--interval \1"),
+    (r"\bmethod='(\w+)' or '(\w+)' or '(\w+)'", r"--method \1, \2 or \3"),
+    (r"\bmethod='(\w+)' or '(\w+)'", r"--method \1 or \2"),
+    (r"\b(method|prior|zeros|criterion)='(\w+)'", r"--\1 \2"),
+    (r"\bprior=(?= )", "--prior"),
+    (r"\bn_resamples=", "--resamples "),
+    (r"\bblocks_per_year=", "--blocks-per-year "),
+    (r"\bfloc=0, fscale=1\b", "--fix loc=0 --fix scale=1"),
+    (r"\bf(loc|scale|[abchk])=(?=[-\d])", r"--fix \1="),
+)
+
+
+def with_flags(message: str) -> str:
+    """
+    >>> with_flags("Try prior='flood' or maximum likelihood (method='mle').")
+    'Try --prior flood or maximum likelihood (--method mle).'
+    """
+    for pattern, flags in _RULES:
+        message = re.sub(pattern, flags, message)
+    return message

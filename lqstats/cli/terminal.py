@@ -1,0 +1,91 @@
+"""Text for people: tables, notes and progress. Nothing from a file is ever taken for markup."""
+
+import codecs
+import io
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+import rich.table
+from rich.console import Console
+from rich.progress import track
+from rich.text import Text
+
+from lqstats.cli.spelling import with_flags
+from lqstats.readers.wording import printable
+
+Item = TypeVar("Item")
+WIDTH = 88
+_PLAIN = {"–": "-", "−": "-", "≤": "<=", "≥": ">=", "×": "x", "∞": "inf", "²": "2", "³": "3"}
+_PLAIN |= {"α": "alpha", "η": "eta", "ξ": "xi", "τ": "tau", "ρ": "rho", "½": "1/2", "’": "'"}
+
+
+class Table(NamedTuple):
+    """Cells ready to show. `align` has ``<`` or ``>`` for each column."""
+
+    header: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+
+
+def tolerate_any_encoding() -> None:
+    """Spell out what the terminal's code page lacks, instead of failing on it."""
+    codecs.register_error("lqstats.spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="lqstats.spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    return _PLAIN.get(character) or ascii(character)[1:-1], error.start + 1
+
+
+def as_text(blocks: Iterable[str | Table]) -> str:
+    """Sentences and tables, one below the other; an empty string is a blank line."""
+    lines = []
+    for block in blocks:
+        lines += _table_lines(block) if isinstance(block, Table) else _wrapped(block, WIDTH)
+    return "".join(f"{line.rstrip()}\n" for line in lines)
+
+
+def _wrapped(text: str, width: int, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        width,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    ) or [""]
+
+
+def _table_lines(table: Table) -> list[str]:
+    grid = rich.table.Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+    for side in table.align:
+        grid.add_column(justify="left" if side == "<" else "right")
+    for row in (table.header, *table.rows):
+        grid.add_row(*(Text(printable(cell)) for cell in row))
+    # Wider than any table, since a number cut short by a narrow window is a wrong number.
+    console = Console(file=(text := io.StringIO()), width=10**7, color_system=None)
+    console.print(grid)
+    return text.getvalue().splitlines()
+
+
+def tell(kind: str, message: str, *, wrap: bool = True) -> None:
+    """One message on standard error; a single line, unless a terminal is there to wrap it for."""
+    if sys.stderr is None:
+        return
+    line = printable(f"{kind}: {with_flags(message)}")
+    if wrap and sys.stderr.isatty():
+        line = "\n".join(_wrapped(line, min(WIDTH, shutil.get_terminal_size().columns), "  "))
+    print(line, file=sys.stderr, flush=True)
+
+
+def progress(items: Sequence[Item], doing: str, quiet: bool) -> Iterator[Item]:
+    """Go through `items`, with a bar if there are several and standard error is a terminal."""
+    if quiet or len(items) < 2 or not (sys.stderr and sys.stderr.isatty()):
+        return iter(items)
+    return iter(track(items, doing, console=Console(stderr=True), transient=True))

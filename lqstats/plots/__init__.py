@@ -1,0 +1,5 @@
+"""Fits and searches drawn on matplotlib axes: see `plot`."""
+
+from lqstats.plots.dispatch import plot
+
+__all__ = ["plot"]
