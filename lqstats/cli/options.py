@@ -29,7 +29,9 @@ class SectionedCommand(click.Command):
                 formatter.write_dl(entries)
 
 
-def command(examples: str, *options: click.Option) -> Callable[[Callable[..., None]], click.Command]:
+def command(
+    examples: str, *options: click.Option
+) -> Callable[[Callable[..., None]], click.Command]:
     """Make a command that takes a file, `options`, and those of reading and of output."""
     # Not `click.Path`, which would only repeat, less exactly, what opening the file says.
     params = [click.Argument(["file"]), *options, *READING, QUIET]
@@ -52,12 +54,18 @@ def several(kind: Callable[[str], tuple[Any, ...]]) -> dict[str, Any]:
     return {"type": kind, "multiple": True, "callback": values.joined}
 
 
+def periods(default: str) -> Option:
+    """The default is only shown: the library's own is used where the option is not given."""
+    text = f"Return periods.  [default: {default}]"
+    return levels("--periods", "-T", **several(values.numbers), metavar="YEARS,...", help=text)
+
+
 DISTRIBUTION = model(
     "--distribution",
     "-d",
     default="gev",
     metavar="NAME",
-    help="gev, gumbel, kappa, invkumaraswamy, or a continuous one of scipy.stats, such as pearson3.",
+    help="gev, gumbel, kappa, invkumaraswamy, or any of scipy.stats, such as pearson3.",
 )
 QUANTILE = model(
     "--quantile",
@@ -71,6 +79,31 @@ FIX = model(
     metavar="NAME=VALUE",
     help="Hold a parameter, as in loc=0. May be repeated.",
 )
+QUICK = model(
+    "--quick",
+    type=values.name_or_pair,
+    metavar="NAME|P,ALPHA",
+    help="LQ's quick estimator: trimean (the default), median, gastwirth, or two numbers.",
+)
+PRIOR = model(
+    "--prior",
+    type=values.name_or_pair,
+    metavar="flood|MEAN,SD",
+    help="A prior on the tail's shape, for lq, l and mle: that for floods and rainfall, or a "
+    "normal one. A negative shape is a heavy tail.",
+)
+ZEROS = model(
+    "--zeros",
+    type=_one_of("separate"),
+    help="Give years with no flow a probability of their own, and fit the others.",
+)
+BLOCKS_PER_YEAR = model(
+    "--blocks-per-year",
+    type=values.positive,
+    default="1",
+    metavar="NUMBER",
+    help="How many values stand for a year, such as 12 for a list of monthly maxima.",
+)
 FITTING = (
     DISTRIBUTION,
     model(
@@ -79,40 +112,13 @@ FITTING = (
         metavar="NAME",
         help="lq (the default), l, mle (the default with historic floods), mm, ls, mps, entropy.",
     ),
-    model(
-        "--quick",
-        type=values.name_or_pair,
-        metavar="NAME|P,ALPHA",
-        help="LQ's quick estimator: trimean (the default), median, gastwirth, or two numbers.",
-    ),
+    QUICK,
     QUANTILE,
-    model(
-        "--prior",
-        type=values.name_or_pair,
-        metavar="flood|MEAN,SD",
-        help="A prior on the tail's shape, for lq, l and mle: that for floods and rainfall, or a "
-        "normal one. A negative shape is a heavy tail.",
-    ),
+    PRIOR,
     FIX,
-    model(
-        "--zeros",
-        type=_one_of("separate"),
-        help="Give years with no flow a probability of their own, and fit the others.",
-    ),
-    model(
-        "--blocks-per-year",
-        type=values.positive,
-        default="1",
-        metavar="NUMBER",
-        help="How many values stand for a year, such as 12 for a list of monthly maxima.",
-    ),
-    levels(
-        "--periods",
-        "-T",
-        **several(values.numbers),
-        metavar="YEARS,...",
-        help="Return periods.  [default: 2,5,10,25,50,100,200,500]",
-    ),
+    ZEROS,
+    BLOCKS_PER_YEAR,
+    periods("2,5,10,25,50,100,200,500"),
     levels(
         "--confidence",
         type=values.confidence,
@@ -163,7 +169,9 @@ FITTING = (
 
 # Each is a keyword of `lqstats.read`, which keeps the defaults.
 READING = (
-    reading("--column", "-c", metavar="NAME", help="One column, by name or number, or one station."),
+    reading(
+        "--column", "-c", metavar="NAME", help="One column, by name or number, or one station."
+    ),
     reading("--sheet", metavar="NAME", help="One sheet of a workbook, by name or number."),
     reading("--station-column", metavar="NAME", help="The column of stations, if not recognised."),
     reading("--time-column", metavar="NAME", help="The column of years or dates, likewise."),
@@ -179,10 +187,19 @@ READING = (
         type=_one_of("error", "max", "keep"),
         help="What to do with several values for one year; by default, stop.",
     ),
-    reading("--missing", multiple=True, metavar="MARK", help="Another mark for no value. May be repeated."),
-    reading("--decimal", type=_one_of(".", ","), help="The decimal mark, where 1,234 leaves it open."),
+    reading(
+        "--missing",
+        multiple=True,
+        metavar="MARK",
+        help="Another mark for no value. May be repeated.",
+    ),
+    reading(
+        "--decimal", type=_one_of(".", ","), help="The decimal mark, where 1,234 leaves it open."
+    ),
     reading("--day-first/--no-day-first", default=None, help="Whether 01/02/2000 is in February."),
-    reading("--separator", metavar="CHARACTER", help="What parts the cells: a character, tab or space."),
+    reading(
+        "--separator", metavar="CHARACTER", help="What parts the cells: a character, tab or space."
+    ),
     reading("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1250."),
 )
 
@@ -193,6 +210,13 @@ PRINTING = (
         type=_one_of("table", "csv", "json"),
         help="By default a table, or csv or json if the output's name ends so.",
     ),
-    output("--output", "-o", default="-", show_default=False, metavar="FILE", help="Write here instead of to standard output."),
+    output(
+        "--output",
+        "-o",
+        default="-",
+        show_default=False,
+        metavar="FILE",
+        help="Write here instead of to standard output.",
+    ),
 )
 QUIET = output("--quiet", "-q", is_flag=True, help="Print warnings, but no notes or progress.")

@@ -1,6 +1,6 @@
 """From the options of a command to the library's arguments."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -8,13 +8,18 @@ from typing import Any
 import click
 from scipy import stats
 
+from lqstats._types import Array
+from lqstats.analysis.compare import Comparison, compare
+from lqstats.analysis.compare.candidates import candidates
+from lqstats.analysis.compare.criteria import criterion_named
+from lqstats.analysis.levels import exceedance_of
 from lqstats.analysis.records import Historic
 from lqstats.analysis.study import Settings, Study, study
 from lqstats.analysis.summary import PERIODS
 from lqstats.cli.job import Job
 from lqstats.distributions.catalogue import as_distribution, model_of
 from lqstats.estimators.methods import method_named
-from lqstats.moments.quick import Quick
+from lqstats.moments.quick import Quick, as_quick
 from lqstats.readers import Record
 from lqstats.readers.wording import dated_values
 
@@ -74,16 +79,12 @@ def _settings(options: Options) -> Settings:
             raise ValueError(f"historic floods need --method mle, not {method}")
         if options["interval"] == "profile":
             raise ValueError(f"--interval profile needs --method mle, not {method}")
-    quick, rate = options["quick"], options["blocks_per_year"]
+    rate = options["blocks_per_year"]
     has_interval = options["interval"] != "none"
     return Settings(
         options["distribution"],
         method,
-        options=_given(
-            quick=Quick(*quick) if isinstance(quick, tuple) else quick,
-            quantile=options["quantile"],
-            prior=_prior(options["prior"]),
-        ),
+        options=_method_options(options),
         fixed=_fixed_parameters(options),
         zeros=options["zeros"],
         blocks_per_year=rate,
@@ -92,6 +93,32 @@ def _settings(options: Options) -> Settings:
         interval=options["interval"] if has_interval else None,
         n_resamples=options["resamples"],
         seed=options["seed"],
+    )
+
+
+@checking_options()
+def comparer(options: Options) -> Callable[[Array], Comparison]:
+    names, shared = (options["distributions"], options["methods"]), _method_options(options)
+    # Before the file is read, and so that a misspelt name is not blamed on every series.
+    candidates(*names, shared)
+    as_quick(shared.get("quick", "trimean"))
+    periods = options["periods"] or (10, 100)
+    exceedance_of(periods, options["blocks_per_year"])
+    keywords = {
+        "criterion": criterion_named(options["criterion"]),
+        "return_periods": periods,
+        "zeros": options["zeros"],
+        "blocks_per_year": options["blocks_per_year"],
+    }
+    return lambda values: compare(values, *names, **keywords, **shared)
+
+
+def _method_options(options: Options) -> dict[str, Any]:
+    quick = options["quick"]
+    return _given(
+        quick=Quick(*quick) if isinstance(quick, tuple) else quick,
+        quantile=options["quantile"],
+        prior=_prior(options["prior"]),
     )
 
 

@@ -62,6 +62,8 @@ def assignment(text: str) -> tuple[str, float]:
     return name.strip(), number(value)
 
 
-def joined(context: click.Context, option: click.Parameter, lists: tuple[tuple[object, ...], ...]) -> tuple[object, ...] | None:
+def joined(
+    context: click.Context, option: click.Parameter, lists: tuple[tuple[object, ...], ...]
+) -> tuple[object, ...] | None:
     """``-T 10,100`` and ``-T 10 -T 100`` say the same; None if the option is not given."""
     return tuple(item for items in lists for item in items) if lists else None

@@ -111,7 +111,9 @@ def _draw_band(
 def _add_variate_axis(ax: "Axes", rates: set[float]) -> None:
     """The top axis remembers its block rate, which a later plot on these axes must share."""
     tags = {f"blocks_per_year={rate:g}" for rate in rates}
-    earlier = {tag for child in ax.child_axes if "blocks_per_year" in (tag := child.get_gid() or "")}
+    earlier = {
+        tag for child in ax.child_axes if "blocks_per_year" in (tag := child.get_gid() or "")
+    }
     if len(tags | earlier) > 1:
         raise ValueError(
             f"fits with {' and '.join(sorted(tags | earlier))} cannot share a return-period axis"

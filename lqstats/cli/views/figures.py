@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from lqstats.analysis.summary import number
 from lqstats.analysis.fit import Fit
+from lqstats.analysis.summary import number
 from lqstats.cli.job import Data, Result
 from lqstats.cli.terminal import Table
 from lqstats.readers import Record
@@ -16,11 +16,17 @@ def figure(value: float | None, digits: int = 4) -> str:
     return "-" if value is None or math.isnan(value) else number(value, digits)
 
 
-def level_format(record: Record) -> Callable[[float], str]:
+def level_format(record: Record) -> Callable[[float | None], str]:
     """Decimals enough for three digits of the record's spread, whatever its datum."""
     gaps = np.abs(record.values - np.median(record.values))
     decimals = max(0, 2 - math.floor(math.log10(np.median(gaps[gaps > 0]) if gaps.any() else 1)))
-    return lambda v: f"{v:z.{decimals}f}" if decimals < 9 and abs(v) < 1e10 else figure(v, 6)
+
+    def show(level: float | None) -> str:
+        if level is not None and decimals < 9 and abs(level) < 1e10:
+            return f"{level:z.{decimals}f}"
+        return figure(level, 6)
+
+    return show
 
 
 def extent(record: Record) -> str:

@@ -21,7 +21,12 @@ _INTERVALS = {
 def blocks(studies: Sequence[Study], every_period: bool) -> Iterator[str | Table]:
     if len(studies) > MOST_IN_FULL:
         description = next(study.fit.description for study in studies if study.fit)
-        yield from (f"{len(studies)} series, {description}", "", overview(studies, every_period), "")
+        yield from (
+            f"{len(studies)} series, {description}",
+            "",
+            overview(studies, every_period),
+            "",
+        )
         yield "--column NAME shows one series in full, and --format csv every figure."
     else:
         yield from each_in_full(studies, _blocks)
@@ -79,7 +84,9 @@ def overview(studies: Sequence[Study], every_period: bool) -> Table:
     rows = []
     for study in studies:
         chosen = [row for row in study.levels if every_period or row.period == CHECK_PERIOD]
-        cells = [_level_cells(study, row) for row in chosen or study.levels] or [["-"] * len(header)]
+        cells = [_level_cells(study, row) for row in chosen or study.levels] or [
+            ["-"] * len(header)
+        ]
         name, count = study.record.name, str(len(study.record.values))
         rows += [[name, count, *level, study.status] for level in cells]
     return Table(["series", "n", *header, "status"], f"<>{'>' * len(header)}<", rows)
@@ -110,7 +117,13 @@ def data(study: Study) -> Data:
             "seed": study.settings.seed,
         },
         "other_methods": [
-            {"method": check.method, "prior": check.prior, "status": check.status, "period": CHECK_PERIOD, "level": check.level,}
+            {
+                "method": check.method,
+                "prior": check.prior,
+                "status": check.status,
+                "period": CHECK_PERIOD,
+                "level": check.level,
+            }
             for check in study.checks
         ],
     }

@@ -29,7 +29,8 @@ class TuningView:
         yield from ("", _CAUTION)
 
     def _blocks(self, result: Searched) -> Iterator[str | Table]:
-        assert result.found and result.found.fit
+        assert result.found
+        assert result.found.fit
         best, show = result.found.fit, level_format(result.record)
         quicks = {"best": result.found.quick, **NAMED}
         rows = [
