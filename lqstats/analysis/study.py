@@ -225,7 +225,7 @@ def _disagreement(main: Fit, checks: list[Check]) -> list[str]:
 def _screening(record: Record, settings: Settings) -> list[str]:
     years, findings = record.years, []
     if years is not None and (distinct := len(np.unique(years))) < len(years):
-        years, rate = None, len(years) / distinct
+        years, rate = None, len(record.values) / distinct
         if settings.blocks_per_year == 1:
             findings.append(
                 f"The record has {len(record.values)} values in {distinct} years, but each counts "

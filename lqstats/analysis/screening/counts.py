@@ -53,7 +53,7 @@ def repeated_years(record: Timeline) -> Finding | None:
 
 
 def zeros(record: Timeline) -> Finding | None:
-    found = np.count_nonzero(record.values == 0)
+    found = int(np.count_nonzero(record.values == 0))
     if not (found and record.has_zero_floor):
         return None
     return Finding(
@@ -66,7 +66,7 @@ def zeros(record: Timeline) -> Finding | None:
 
 def negative(record: Timeline) -> Finding | None:
     """Many negative values are temperatures or levels; a few may be codes for "missing"."""
-    found = np.count_nonzero(record.values < 0)
+    found = int(np.count_nonzero(record.values < 0))
     if not 0 < found <= max(1, len(record.values) / 10):
         return None
     least = int(record.values.argmin())

@@ -56,7 +56,7 @@ def screen(
     >>> found.kinds
     ('short', 'high_outlier')
     >>> print(found[1])
-    The value 17890 (2006) is a high outlier, far above the next, 1933 (p = ...).
+    The value 17890 (2006) is a high outlier, far above the next, 1933 (p < 0.001).
     """
     if not (isinstance(significance, Real) and 0 < significance <= 0.5):
         raise ValueError(f"significance must be above 0 and at most 0.5, got {significance!r}")
