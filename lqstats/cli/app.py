@@ -13,6 +13,7 @@ from lqstats.cli import terminal
 from lqstats.cli.compare import compare
 from lqstats.cli.fit import fit
 from lqstats.cli.report import report
+from lqstats.cli.spelling import with_flags
 from lqstats.cli.tune import tune
 
 _EXAMPLES = """\b
@@ -56,11 +57,11 @@ def run(arguments: Sequence[str] | None) -> int:
 def _describe(error: Exception) -> str:
     match error:
         case click.ClickException():
-            return error.format_message()
+            return with_flags(error.format_message())
         case OSError(strerror=str(cause)):
             return f"{error.filename}: {cause}" if error.filename else cause
         case ValueError() | MissingExtraError():
-            return str(error)
+            return with_flags(str(error))
         case MemoryError():
             return "there is not enough memory for this file and these options"
     return (

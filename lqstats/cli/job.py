@@ -1,6 +1,6 @@
 """What every command does: read a file, work through its series, and hand over the results."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Generic, Protocol, TypeVar
@@ -14,8 +14,11 @@ from lqstats.cli.options import READING
 from lqstats.cli.spelling import with_flags
 from lqstats.cli.terminal import Table
 from lqstats.readers import Record
+from lqstats.readers.wording import listing
 
 Data = dict[str, Any]
+# More series than this are shown a line each.
+MOST_IN_FULL = 5
 
 
 class Outcome(Protocol):
@@ -88,24 +91,43 @@ class Job:
         self.deliver(results, text)
 
     def deliver(self, results: Sequence[Outcome], text: str) -> None:
-        """The remarks come last, where the eye is when the command ends."""
+        """Remarks come last, where the eye is, unless so many would push the results away."""
+        remarks = list(self._remarks(results))
+        if len(results) > MOST_IN_FULL:
+            _tell(remarks)
+            remarks = []
+        remarks += _tally(results)
         try:
             files.write_output(self.options["output"], text)
         except BrokenPipeError:
             # Whoever reads only the first lines still needs the warnings.
-            self._tell(results)
+            _tell(remarks)
             raise
-        self._tell(results)
+        _tell(remarks)
 
-    def _tell(self, results: Sequence[Outcome]) -> None:
+    def _remarks(self, results: Sequence[Outcome]) -> Iterator[tuple[str, str]]:
         for result in results:
             name = f"{result.record.name}: " * (len(results) > 1)
-            for note in [] if self.options["quiet"] else result.remarks.notes:
-                terminal.tell("note", name + note)
-            for warning in warnings_of(result):
-                terminal.tell("warning", name + warning)
-        if failed := sum(bool(result.error) for result in results):
-            terminal.tell("warning", f"{failed} of {len(results)} series failed.")
+            if not self.options["quiet"]:
+                yield from (("note", name + note) for note in notes_of(result))
+            yield from (("warning", name + warning) for warning in warnings_of(result))
+
+
+def _tell(remarks: Iterable[tuple[str, str]]) -> None:
+    for kind, message in remarks:
+        terminal.tell(kind, message)
+
+
+def _tally(results: Sequence[Outcome]) -> Iterator[tuple[str, str]]:
+    doubtful = sum(bool(result.remarks.warnings) for result in results if not result.error)
+    if doubtful and len(results) > MOST_IN_FULL:
+        yield "warning", f"There are warnings above on {doubtful} of {len(results)} series."
+    if failed := [result.record.name for result in results if result.error]:
+        yield "warning", f"{len(failed)} of {len(results)} series failed: {listing(failed)}."
+
+
+def notes_of(result: Outcome) -> list[str]:
+    return [with_flags(note) for note in result.remarks.notes]
 
 
 def warnings_of(result: Outcome) -> list[str]:
@@ -119,4 +141,4 @@ def _about(result: Outcome) -> Data:
 
 def _said(result: Outcome) -> Data:
     warnings = warnings_of(result)
-    return {"notes": [*warnings, *map(with_flags, result.remarks.notes)], "warnings": warnings}
+    return {"notes": [*warnings, *notes_of(result)], "warnings": warnings}

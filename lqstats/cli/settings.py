@@ -98,9 +98,10 @@ def _settings(options: Options) -> Settings:
 
 @checking_options()
 def comparer(options: Options) -> Callable[[Array], Comparison]:
-    names, shared = (options["distributions"], options["methods"]), _method_options(options)
+    distributions, methods = options["distributions"], options["methods"]
+    shared = _method_options(options)
     # Before the file is read, and so that a misspelt name is not blamed on every series.
-    candidates(*names, shared)
+    candidates(distributions, methods, shared)
     as_quick(shared.get("quick", "trimean"))
     periods = options["periods"] or (10, 100)
     exceedance_of(periods, options["blocks_per_year"])
@@ -110,7 +111,7 @@ def comparer(options: Options) -> Callable[[Array], Comparison]:
         "zeros": options["zeros"],
         "blocks_per_year": options["blocks_per_year"],
     }
-    return lambda values: compare(values, *names, **keywords, **shared)
+    return lambda values: compare(values, distributions, methods, **keywords, **shared)
 
 
 def _method_options(options: Options) -> dict[str, Any]:

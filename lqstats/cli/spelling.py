@@ -3,9 +3,11 @@
 import re
 
 _INTERVALS = "'(simulation|profile|delta|parametric|bootstrap)'"
+_QUOTED = "'[^']*'" + '|"[^"]*"'
 _RULES = (
     # The readers give both spellings.
-    (r"""\b[a-z_]+(?:=(?:'[^']*'|"[^"]*"|[\w.-]+))? \((--[a-z-]+(?: '[^']*'| [^)]*)?)\)""", r"\1"),
+    (rf"\b[a-z_]+=(?:{_QUOTED}|[\w.-]+) \((--[a-z-]+(?: (?:{_QUOTED}|[^)]*))?)\)", r"\1"),
+    (r"\b[a-z_]+ \((--[a-z-]+)\)", r"\1"),
     (
         r"Unknown arguments: '(\w+)' is not an option of (\S+)\. It goes with (.+?)\. Valid.*",
         r"--\1 goes with \3, not \2",
@@ -16,6 +18,7 @@ _RULES = (
     (rf"\bmethod={_INTERVALS}", r"--interval \1"),
     (r"\bmethod='(\w+)' or '(\w+)' or '(\w+)'", r"--method \1, \2 or \3"),
     (r"\bmethod='(\w+)' or '(\w+)'", r"--method \1 or \2"),
+    (r"\bmethod='(\w+)', not '(\w+)'", r"--method \1, not \2"),
     (r"\b(method|prior|zeros|criterion)='(\w+)'", r"--\1 \2"),
     (r"\bprior=(?= )", "--prior"),
     (r"\bn_resamples=", "--resamples "),

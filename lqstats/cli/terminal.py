@@ -9,17 +9,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 import rich.table
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import track
 from rich.text import Text
 
-from lqstats.cli.spelling import with_flags
 from lqstats.readers.wording import printable
 
 Item = TypeVar("Item")
 WIDTH = 88
 _PLAIN = {"–": "-", "−": "-", "≤": "<=", "≥": ">=", "×": "x", "∞": "inf", "²": "2", "³": "3"}
 _PLAIN |= {"α": "alpha", "η": "eta", "ξ": "xi", "τ": "tau", "ρ": "rho", "½": "1/2", "’": "'"}
+_PLAIN |= {"─": "-", "→": "->", "γ": "gamma", "≈": "~"}
 
 
 class Table(NamedTuple):
@@ -71,14 +72,16 @@ def _table_lines(table: Table) -> list[str]:
     # Wider than any table, since a number cut short by a narrow window is a wrong number.
     console = Console(file=(text := io.StringIO()), width=10**7, color_system=None)
     console.print(grid)
-    return text.getvalue().splitlines()
+    header, *body = text.getvalue().splitlines()
+    width = max(cell_len(line.rstrip()) for line in (header, *body))
+    return [header, "  " + "─" * (width - 2), *body]
 
 
 def tell(kind: str, message: str, *, wrap: bool = True) -> None:
     """One message on standard error; a single line, unless a terminal is there to wrap it for."""
     if sys.stderr is None:
         return
-    line = printable(f"{kind}: {with_flags(message)}")
+    line = printable(f"{kind}: {message}")
     if wrap and sys.stderr.isatty():
         line = "\n".join(_wrapped(line, min(WIDTH, shutil.get_terminal_size().columns), "  "))
     print(line, file=sys.stderr, flush=True)

@@ -46,4 +46,5 @@ def draw(
         ax.plot(at, filtered_density(values, at), ":", **thin, label="Filtered kernel")
     # A density may be infinite at a bound of its support.
     ax.set_ylim(0, min(1.05 * ax.dataLim.y1, 2 * float(np.max(heights))))
+    ax.ticklabel_format(axis="y", scilimits=(-2, 4))
     finish(ax, with_unit("Maximum", unit), "Density")

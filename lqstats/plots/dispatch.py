@@ -5,8 +5,20 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lqstats._extras import needs_extra
+from lqstats.analysis.simulation import Simulation
+from lqstats.analysis.tail import TailIndex
 from lqstats.analysis.tuning import Tuning
-from lqstats.plots import density, frequency, probability, ratios, record, subjects, surface
+from lqstats.plots import (
+    density,
+    frequency,
+    probability,
+    ratios,
+    record,
+    simulation,
+    subjects,
+    surface,
+    tail,
+)
 from lqstats.plots.style import literal
 from lqstats.readers import Record
 
@@ -30,8 +42,15 @@ KINDS = {
     "lq_ratios": Kind(subjects.samples, ratios.draw_lq),
     "record": Kind(subjects.one(Record, "read"), record.draw),
     "surface": Kind(subjects.one(Tuning, "tune"), surface.draw),
+    "tail": Kind(subjects.one(TailIndex, "tail_index"), tail.draw),
+    "simulation": Kind(subjects.one(Simulation, "simulate"), simulation.draw),
 }
-_USUAL_KINDS: dict[type, str] = {Record: "record", Tuning: "surface"}
+_USUAL_KINDS: dict[type, str] = {
+    Record: "record",
+    Tuning: "surface",
+    TailIndex: "tail",
+    Simulation: "simulation",
+}
 
 
 def plot(

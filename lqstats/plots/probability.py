@@ -18,7 +18,7 @@ def draw_qq(
         values, probability, _ = observed_points(fit)
         levels = fit.return_level(period_of(probability, fit.blocks_per_year))
         ax.plot(levels, values, **dots(index), label=label)
-    _draw_diagonal(ax, float(ax.dataLim.min.min()), float(ax.dataLim.max.max()))
+    _draw_diagonal(ax, min(ax.dataLim.min), max(ax.dataLim.max))
     finish(ax, with_unit("Fitted quantile", unit), with_unit("Observed", unit), "upper left")
 
 

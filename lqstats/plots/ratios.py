@@ -28,7 +28,7 @@ def draw_l(ax: "Axes", samples: list[Array]) -> None:
     skewness = np.linspace(-1, 1, 201)
     ax.plot(skewness, (5 * skewness**2 - 1) / 4, color="0.6", linewidth=0.8, label="Lower bound")
     _draw_records(ax, np.array([stats.lmoment(x, _RATIOS) for x in samples]))
-    finish(ax, "L-skewness", "L-kurtosis", "upper left")
+    finish(ax, "L-skewness", "L-kurtosis", "upper left", columns=2)
 
 
 def draw_lq(
@@ -36,7 +36,7 @@ def draw_lq(
 ) -> None:
     _draw_families(ax, partial(population_lqmoment, order=_RATIOS, quick=quick), heaviest=2.5)
     _draw_records(ax, np.array([lqmoment(x, _RATIOS, quick, quantile) for x in samples]))
-    finish(ax, f"LQ-skewness ({as_quick(quick)})", "LQ-kurtosis", "upper left")
+    finish(ax, f"LQ-skewness ({as_quick(quick)})", "LQ-kurtosis", "upper left", columns=2)
 
 
 def _draw_families(ax: "Axes", ratios: Callable[[Frozen], Array], heaviest: float) -> None:
@@ -65,4 +65,6 @@ def _draw_records(ax: "Axes", ratios: Array) -> None:
     # The curves run far beyond any flood record, so the view follows the records.
     corners = np.vstack([ratios, [-0.1, 0.0], [0.5, 0.45]])
     low, high = np.nanmin(corners, axis=0) - 0.05, np.nanmax(corners, axis=0) + 0.05
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    below_legend = np.nanmax(ratios[:, 1], initial=0.0)
+    top = max(high[1], below_legend + 0.45 * (below_legend - low[1]))
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], top))

@@ -47,8 +47,8 @@ def dots(index: int = 0, **overrides: Any) -> dict[str, Any]:
     return {"linestyle": "", "marker": marker, "markersize": 4.5, "fillstyle": "none", **overrides}
 
 
-def finish(ax: "Axes", xlabel: str, ylabel: str, legend: str | None = "best") -> None:
+def finish(ax: "Axes", xlabel: str, ylabel: str, legend: Any = "best", columns: int = 1) -> None:
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
     ax.grid(True, color="0.9", linewidth=0.6)
     if legend:
-        ax.legend(loc=legend, fontsize="small", edgecolor="none")
+        ax.legend(loc=legend, ncols=columns, fontsize="small", edgecolor="none")

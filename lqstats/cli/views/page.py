@@ -10,8 +10,7 @@ from lqstats._extras import needs_extra
 from lqstats.analysis.goodness import Goodness
 from lqstats.analysis.study import UNUSABLE, Study
 from lqstats.cli import terminal
-from lqstats.cli.job import Job, warnings_of
-from lqstats.cli.spelling import with_flags
+from lqstats.cli.job import MOST_IN_FULL, Job, notes_of, warnings_of
 from lqstats.cli.terminal import Table
 from lqstats.cli.views import studies as view
 from lqstats.cli.views.figures import extent, figure
@@ -32,7 +31,7 @@ _SCORES = {
 
 def render(job: Job, studies: Sequence[Study], command: str) -> str:
     """The page holds no date, so the same command gives the same bytes."""
-    in_full = len(studies) <= view.MOST_IN_FULL
+    in_full = len(studies) <= MOST_IN_FULL
     drawing = terminal.progress(studies, "Drawing", job.options["quiet"])
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lqstats.cli"),
@@ -74,8 +73,7 @@ def _section(study: Study, in_full: bool) -> dict[str, Any]:
                 "simulations": goodness and goodness.n_resamples,
                 "pictures": pictures(study, in_full),
             }
-    notes = [with_flags(note) for note in study.remarks.notes]
-    return section | {"warnings": warnings_of(study), "notes": notes}
+    return section | {"warnings": warnings_of(study), "notes": notes_of(study)}
 
 
 def _values(study: Study) -> list[tuple[int, str]]:

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from lqstats.analysis.study import CHECK_PERIOD, Level, Study
-from lqstats.cli.job import Data
+from lqstats.cli.job import MOST_IN_FULL, Data
 from lqstats.cli.terminal import Table
 from lqstats.cli.views.figures import each_in_full, figure, level_format, parameter_columns
 
-# More series than this are shown a line each.
-MOST_IN_FULL = 5
 _INTERVALS = {
     "simulation": "inverted simulation",
     "profile": "profile likelihood",
@@ -35,8 +33,12 @@ def blocks(studies: Sequence[Study], every_period: bool) -> Iterator[str | Table
 def _blocks(study: Study) -> Iterator[str | Table]:
     assert study.fit is not None
     yield from (f"{study.fit.description}, status {study.status}", parameters(study))
+    yield from [f"With {study.fit.historic}."] if study.fit.historic else []
     yield from (study.fit.tail, "", level_table(study))
-    yield from ["", check_table(study)] if study.checks else []
+    if study.checks:
+        yield from ("", check_table(study))
+    if study.interval:
+        yield from ("", f"Intervals by {interval_source(study)}.")
 
 
 def parameters(study: Study) -> str:
@@ -59,7 +61,7 @@ def interval_source(study: Study) -> str:
 
 def _level_header(study: Study) -> list[str]:
     share = study.settings.confidence_level
-    limits = [f"{100 * share:g}% {side}" for side in ("low", "high")] if share else []
+    limits = [f"{100 * share:.10g}% {side}" for side in ("low", "high")] if share else []
     return ["period, years", "level", *limits]
 
 
