@@ -17,7 +17,7 @@ from lqstats.analysis.fitting import fit, quiet_fit
 from lqstats.analysis.intervals.result import Interval
 from lqstats.analysis.levels import exceedance_of
 from lqstats.analysis.records import Historic
-from lqstats.analysis.screening import screen
+from lqstats.analysis.screening import Screening, screen
 from lqstats.analysis.summary import PERIODS, number
 from lqstats.distributions.catalogue import as_distribution, name_of, plan_for
 from lqstats.estimators.plan import Plan
@@ -134,6 +134,7 @@ class Study:
     levels: list[Level] = field(default_factory=list)
     interval: Interval | None = None
     checks: list[Check] = field(default_factory=list)
+    screening: Screening | None = None
     error: str | None = None
 
     @property
@@ -162,7 +163,7 @@ def study(record: Record, settings: Settings) -> Study:
         if CHECK_PERIOD * settings.blocks_per_year > 1:
             found.checks = list(_checks(found.fit, settings))
             remarks.warnings += _disagreement(found.fit, found.checks)
-        remarks.warnings += _screening(record, settings)
+        found.screening = _screening(record, settings, remarks)
     return found
 
 
@@ -222,16 +223,25 @@ def _disagreement(main: Fit, checks: list[Check]) -> list[str]:
     ]
 
 
-def _screening(record: Record, settings: Settings) -> list[str]:
-    years, findings = record.years, []
-    if years is not None and (distinct := len(np.unique(years))) < len(years):
-        years, rate = None, len(record.values) / distinct
+def _screening(record: Record, settings: Settings, remarks: Remarks) -> Screening | None:
+    years, n = record.years, len(record.values)
+    if years is not None and (distinct := len(np.unique(years))) < n:
+        years = None
         if settings.blocks_per_year == 1:
-            findings.append(
-                f"The record has {len(record.values)} values in {distinct} years, but each counts "
-                f"as a year. For return periods in years, use blocks_per_year={rate:.3g}."
+            remarks.warnings.append(
+                f"The record has {n} values in {distinct} years, but each counts as a year. "
+                f"For return periods in years, use blocks_per_year={n / distinct:.3g}."
             )
     try:
-        return findings + [str(finding) for finding in screen(record.values, years)]
+        screening = screen(record.values, years)
     except ValueError as error:
-        return [*findings, f"The record could not be screened: {error}."]
+        remarks.warnings.append(f"The record could not be screened: {error}.")
+        return None
+    for finding in screening:
+        # Most ties come from rounding, but a pile at the maximum may be the limit of the gauge.
+        is_rounding = finding.kind == "ties" and finding.figures["value"] < record.values.max()
+        if finding.kind == "gaps" or is_rounding:
+            remarks.note(str(finding))
+        elif finding.kind != "zeros":  # The fit speaks of those.
+            remarks.warnings.append(str(finding))
+    return screening
