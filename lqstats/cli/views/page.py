@@ -14,7 +14,7 @@ from lqstats.cli.job import MOST_IN_FULL, Job, notes_of, warnings_of
 from lqstats.cli.terminal import Table
 from lqstats.cli.views import studies as view
 from lqstats.cli.views.figures import extent, figure
-from lqstats.cli.views.pictures import pictures
+from lqstats.cli.views.pictures import Picture, pictures
 from lqstats.readers.wording import printable
 
 with needs_extra("cli", "The report"):
@@ -71,7 +71,7 @@ def _section(study: Study, in_full: bool) -> dict[str, Any]:
                 "checks": view.check_table(study),
                 "goodness": goodness and _goodness_table(goodness),
                 "simulations": goodness and goodness.n_resamples,
-                "pictures": pictures(study, in_full),
+                "pictures": _pictures(study, in_full),
             }
     return section | {"warnings": warnings_of(study), "notes": notes_of(study)}
 
@@ -80,6 +80,14 @@ def _values(study: Study) -> list[tuple[int, str]]:
     record = study.record
     times = range(1, len(record.values) + 1) if record.years is None else record.years.tolist()
     return [(time, f"{value:.12g}") for time, value in zip(times, record.values, strict=True)]
+
+
+def _pictures(study: Study, in_full: bool) -> list[Picture]:
+    try:
+        return pictures(study, in_full)
+    except (*UNUSABLE, OverflowError) as error:
+        study.remarks.warnings.append(f"The plots could not be drawn: {error}.")
+        return []
 
 
 def _goodness(study: Study) -> Goodness | None:

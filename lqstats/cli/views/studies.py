@@ -82,7 +82,7 @@ def check_table(study: Study) -> Table:
 
 
 def overview(studies: Sequence[Study], every_period: bool) -> Table:
-    header = _level_header(studies[0])
+    header, has_units = _level_header(studies[0]), any(study.record.unit for study in studies)
     rows = []
     for study in studies:
         chosen = [row for row in study.levels if every_period or row.period == CHECK_PERIOD]
@@ -90,8 +90,10 @@ def overview(studies: Sequence[Study], every_period: bool) -> Table:
             ["-"] * len(header)
         ]
         name, count = study.record.name, str(len(study.record.values))
-        rows += [[name, count, *level, study.status] for level in cells]
-    return Table(["series", "n", *header, "status"], f"<>{'>' * len(header)}<", rows)
+        unit = [study.record.unit or ""] * has_units
+        rows += [[name, count, *level, *unit, study.status] for level in cells]
+    words = [*["unit"] * has_units, "status"]
+    return Table(["series", "n", *header, *words], f"<>{'>' * len(header)}{'<' * len(words)}", rows)
 
 
 def _outline(study: Study) -> Data:
