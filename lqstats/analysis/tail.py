@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lqstats._types import Array
-from lqstats.analysis.simulation.tabulation import Table
 from lqstats.analysis.summary import number, plain
+from lqstats.analysis.tabulation import Table
 from lqstats.moments.series import one_series
 from lqstats.numerics.special import LOG_2, quietly
 

@@ -16,8 +16,8 @@ def short(record: Timeline) -> Finding | None:
         return None
     untested = ", and it is too short to be tested" if n < LEAST_FOR_TESTS else ""
     return Finding(
-        f"The record is short: with {count(n, 'value')} it has only a {1 - 0.99**n:.0%} chance of "
-        f"holding one above the 1-in-100 level{untested}.",
+        f"The record is short: with {count(n, 'value')}, its chance of holding one above the "
+        f"1-in-100 level is only {1 - 0.99**n:.0%}{untested}.",
         "short",
         n=n,
     )

@@ -27,6 +27,8 @@ Contender = Callable[[Array], tuple[Array, Mask]]
 
 def contenders(estimators: Any, setting: Setting) -> dict[str, Contender]:
     """By label. Every mistake in them is raised here, before any sample is drawn."""
+    if "method" in setting.options:
+        raise TypeError("simulate takes its methods as estimators=, not as method=")
     if isinstance(estimators, Mapping) and not {"method", "distribution"} & estimators.keys():
         labelled = [(str(label), given) for label, given in estimators.items()]
     else:

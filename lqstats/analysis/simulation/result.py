@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from lqstats._types import Array
-from lqstats.analysis.simulation.tabulation import Table
 from lqstats.analysis.summary import number, plain
+from lqstats.analysis.tabulation import Table
 
 MEASURES = {
     "bias": "Bias",
