@@ -1,0 +1,1 @@
+"""The five source papers, recomputed: python -m benchmarks.papers."""
