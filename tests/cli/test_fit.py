@@ -36,6 +36,7 @@ def test_the_table_says_what_was_read_and_fitted(run, big_sandy):
     }.items():
         level = lqstats.fit("gev", big_sandy, **options).return_level(100)
         assert f"{label} {level:.0f} ok" in lines
+    assert lines[-1].startswith("Screening found no trend, change point, serial correlation")
     assert max(map(len, done.out.splitlines())) <= 88
     assert done.err == ""
 
@@ -135,9 +136,14 @@ def test_a_slipped_decimal_is_warned_of_even_when_quiet(run, table, big_sandy):
     assert "warning: The methods disagree widely" in quiet.err
     assert re.search(r"warning: .*170000 \(1975\) is a high outlier", quiet.err)
     assert quiet.out == loud.out
-    assert "warning" not in loud.out
+    assert "Screening warns of: high outlier. It found no trend," in loud.out
+    assert "warning:" not in loud.out
     (series,) = run("fit", path, "-q", "-f", "json").series
     assert sorted(series["notes"]) == sorted(s.split(": ", 1)[1] for s in loud.err.splitlines())
+
+
+def test_a_record_too_short_to_screen_is_not_called_clean(run, table, big_sandy):
+    assert "was not tested" in run("fit", table({"a": big_sandy[:5]})).out
 
 
 def test_advice_names_flags_and_not_python_keywords(run, table):

@@ -45,6 +45,7 @@ def render(job: Job, studies: Sequence[Study], command: str) -> str:
         title=printable(job.options["title"] or f"Frequency analysis of {job.input.name}"),
         overview=view.overview(studies, bool(job.options["periods"])) if studies[1:] else None,
         sections=[_section(study, in_full) for study in drawing],
+        in_full=in_full,
         input=job.input,
         # Bytes of a file name that are not text cannot be written.
         command=command.encode(errors="replace").decode(),
@@ -68,6 +69,7 @@ def _section(study: Study, in_full: bool) -> dict[str, Any]:
                 "parameters": view.parameters(study),
                 "levels": view.level_table(study),
                 "interval": view.interval_source(study),
+                "screening": view.screening_outcome(study),
                 "checks": view.check_table(study),
                 "goodness": goodness and _goodness_table(goodness),
                 "simulations": goodness and goodness.n_resamples,

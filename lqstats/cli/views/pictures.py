@@ -58,6 +58,9 @@ def _drawn(subject: Any, kind: str, size: tuple[float, float], **options: Any) -
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(size, layout="constrained")
-        plot(subject, kind, figure.subplots(), **options)
+        ax = plot(subject, kind, figure.subplots(), **options)
+        if size == _HALF:
+            # Levels of six digits would run into each other.
+            ax.locator_params(axis="x", nbins=4)
         figure.savefig(image := io.BytesIO(), format="svg", metadata=_NO_METADATA)
     return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"

@@ -37,8 +37,10 @@ def _blocks(study: Study) -> Iterator[str | Table]:
     yield from (study.fit.tail, "", level_table(study))
     if study.checks:
         yield from ("", check_table(study))
+    yield ""
     if study.interval:
-        yield from ("", f"Intervals by {interval_source(study)}.")
+        yield f"Intervals by {interval_source(study)}."
+    yield screening_outcome(study)
 
 
 def parameters(study: Study) -> str:
@@ -57,6 +59,20 @@ def parameters(study: Study) -> str:
 
 def interval_source(study: Study) -> str:
     return _INTERVALS.get(study.interval.method, study.interval.method) if study.interval else ""
+
+
+def screening_outcome(study: Study) -> str:
+    """The findings are among the warnings; this says what was looked for in vain as well."""
+    if study.screening is None or not (tested := study.screening.p_values):
+        return "The record was not tested for trends or outliers."
+    kinds = study.screening.kinds
+    found = [kind.replace("_", " ") for kind in tested if kind in kinds]
+    absent = [kind.replace("_", " ") for kind in tested if kind not in kinds]
+    sentences = [f"Screening warns of: {', '.join(found)}."] if found else []
+    if absent:
+        listed = " or ".join(filter(None, (", ".join(absent[:-1]), absent[-1])))
+        sentences.append(f"{'It' if found else 'Screening'} found no {listed}.")
+    return " ".join(sentences)
 
 
 def _level_header(study: Study) -> list[str]:
@@ -120,6 +136,7 @@ def data(study: Study) -> Data:
             "failed": interval.failed,
             "seed": study.settings.seed,
         },
+        "screening": None if study.screening is None else study.screening.to_dict(),
         "other_methods": [
             {
                 "method": check.method,
