@@ -20,6 +20,16 @@ def shared_data():
 
 
 @pytest.fixture(scope="session")
+def series(shared_data):
+    """A function from the name of a published record to its values."""
+
+    def load(name):
+        return np.loadtxt(shared_data / "series" / f"{name}.csv", delimiter=",", skiprows=1)[:, 1]
+
+    return load
+
+
+@pytest.fixture(scope="session")
 def big_sandy():
     values = np.loadtxt(ROOT / "examples" / "big_sandy.csv", delimiter=",", skiprows=1)[:, 1]
     values.flags.writeable = False

@@ -93,7 +93,7 @@ class InvKumaraswamyModel(Model):
     def likelihood_span(self, index: int, fixed: Fixed) -> Span:
         span = self.span(index, fixed.shapes, 0, fixed)
         if index == B and fixed.loc is None:
-            return Span(span.low, 1e-9, (span.low, 0.0))
+            return Span(span.low, 0.0, (span.low, 0.0))
         return span._replace(closed=(span.low, span.high)) if _is_capped(fixed) else span
 
     def edges(self, fixed: Fixed) -> list[Edge]:

@@ -99,7 +99,11 @@ class KappaModel(KernelModel):
         if not wide:
             return [(0.0, 0.0)]
         if h is not None:
-            return [(0.0, start) for start in (-0.8, -0.3, -0.08, 0.3, 0.65)]
+            starts = [-0.8, -0.3, -0.08, 0.3, 0.65]
+            if fixed.loc is not None and fixed.scale is not None:
+                # Both bounds fall as k rises, so the data fit best just under the upper one.
+                starts += [share * fixed.scale / np.abs(z[:, -1]) for share in (0.95, 0.9999)]
+            return [(0.0, start) for start in starts]
         if k is not None:
             return [(start, 0.0) for start in (-5.0, -1.0, 0.0, 0.3, 0.7)]
         return [(-4.0, -0.05), (-1.0, -0.2), (0.25, 0.3), (0.6, 0.0)]

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from lqstats._types import Array
+from lqstats._types import Array, Index
 from lqstats.estimators.optimum.criterion import CriterionEstimator
 from lqstats.estimators.optimum.problem import Problem, reduced, shapes_of
 from lqstats.moments.positions import as_plotting_position
 from lqstats.moments.rule import Nodes
+from lqstats.numerics.minimise import Expansion, Function
 
 FORMS = ("quantile", "probability", "linearised", "tail")
 
@@ -48,6 +49,7 @@ class LeastSquares(CriterionEstimator):
         return f"{self.title} ({self.form} form)"
 
     def criterion(self, problem: Problem, z: Array, points: Array) -> Array:
+        """The errors, whose squares `expansion` sums."""
         model, shapes, values = problem.model, shapes_of(points), reduced(z, points)
         nodes = Nodes.at(self.position.all(problem.n))
         if self.form == "quantile":
@@ -62,5 +64,22 @@ class LeastSquares(CriterionEstimator):
             errors = np.exp(-4 * model.logsf(values, *shapes)) - nodes.exceedance**-4
         else:
             errors = self.transform(np.exp(model.logcdf(values, *shapes))) - self.transform(nodes.u)
-        # The logarithm frees the criterion from the size of the errors, and has the same minimum.
-        return np.asarray(problem.n * np.log((errors * errors).sum(1) + 1e-4 * problem.n))
+        return np.asarray(errors)
+
+    def expansion(self, criterion: Function, final: bool) -> Expansion:
+        """Gauss–Newton, which follows the narrow valleys of the tail form; Newton at the end."""
+        of_errors = super().expansion(criterion, final)
+
+        def of_squares(x: Array, rows: Index) -> tuple[Array, Array, Array]:
+            errors, slopes, bends = of_errors(x, rows)
+            hessian = slopes.swapaxes(1, 2) @ slopes
+            if final:
+                hessian += np.einsum("ri,rijk->rjk", errors, bends)
+            # The logarithm frees the search from the size of the errors, and has the same minimum.
+            n = errors.shape[1]
+            total = (errors * errors).sum(1) + 1e-4 * n
+            weight = (2 * n / total)[:, None]
+            gradient = weight * np.einsum("ri,rij->rj", errors, slopes)
+            return n * np.log(total), gradient, weight[..., None] * hessian
+
+        return of_squares

@@ -152,12 +152,38 @@ def by_differences(function: Function, step: float = 2e-5) -> Expansion:
         count, size = x.shape
         offsets, to_gradient, to_hessian = _stencil(size)
         points = (x[:, None, :] + step * offsets).reshape(-1, size)
-        values = function(points, np.repeat(rows, len(offsets))).reshape(count, -1)
-        rises = values - values[:, :1]
-        hessian = (rises @ to_hessian / step**2).reshape(count, size, size)
-        return values[:, 0], rises @ to_gradient / step, hessian
+        values = function(points, np.repeat(rows, len(offsets)))
+        # A function with several values gets an axis for them, ahead of the derivatives' axes.
+        values = np.moveaxis(values.reshape(count, len(offsets), *values.shape[1:]), 1, -1)
+        rises = values - values[..., :1]
+        hessian = (rises @ to_hessian / step**2).reshape(*values.shape[:-1], size, size)
+        return values[..., 0], rises @ to_gradient / step, hessian
 
     return expansion
+
+
+def extrapolated(function: Function, step: float = 3e-4) -> Expansion:
+    """Differences of fourth order, whose longer steps leave far less rounding."""
+    near, far = by_differences(function, step), by_differences(function, 2 * step)
+
+    def expansion(x: Array, rows: Index) -> tuple[Array, Array, Array]:
+        (value, gradient, hessian), (_, coarse, _) = near(x, rows), far(x, rows)
+        return value, (4 * gradient - coarse) / 3, hessian
+
+    return expansion
+
+
+def in_pieces(expansion: Expansion, height: int) -> Expansion:
+    """The same, `height` rows at a time, to bound the memory of the temporaries."""
+
+    def whole(x: Array, rows: Index) -> tuple[Array, Array, Array]:
+        parts = [
+            expansion(x[i : i + height], rows[i : i + height]) for i in range(0, len(x), height)
+        ]
+        value, gradient, hessian = map(np.concatenate, zip(*parts, strict=True))
+        return value, gradient, hessian
+
+    return whole
 
 
 def summed(*terms: Expansion) -> Expansion:

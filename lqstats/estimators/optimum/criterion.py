@@ -9,9 +9,17 @@ from lqstats.estimators.base import Estimate, Estimator
 from lqstats.estimators.flags import BOUNDARY, NO_SOLUTION, flag_where
 from lqstats.estimators.model import Fixed, Model
 from lqstats.estimators.optimum.problem import Best, Problem, coordinates_of
-from lqstats.numerics.minimise import by_differences, minimise
+from lqstats.numerics.minimise import (
+    Expansion,
+    Function,
+    Minimum,
+    by_differences,
+    extrapolated,
+    in_pieces,
+    minimise,
+)
 
-_VALUES_AT_ONCE = 2**15
+_VALUES_AT_ONCE = 2**12
 
 
 class CriterionEstimator(Estimator):
@@ -23,6 +31,10 @@ class CriterionEstimator(Estimator):
     @abstractmethod
     def criterion(self, problem: Problem, z: Array, points: Array) -> Array:
         """One value for each row of standardised data, with a curvature of about n or more."""
+
+    def expansion(self, criterion: Function, final: bool) -> Expansion:
+        """The derivatives that a search follows; the final one only polishes the best point."""
+        return extrapolated(criterion) if final else by_differences(criterion)
 
     def fit(self, model: Model, x: Array, fixed: Fixed) -> Estimate:
         working = model.working(fixed)
@@ -36,43 +48,39 @@ class CriterionEstimator(Estimator):
         for wide in (False, True):
             starts, series = problem.starts(rows, wide, low, high)
             if series.size:
-                self._descend(problem, starts, series, (low, high), best, converged)
+                found = self._descend(problem, starts, series, (low, high), False)
+                best.offer(series, found.point, found.value)
+                converged.offer(series, found.point, found.value, found.converged)
             routine = model.is_routine(problem.n, *coordinates_of(best.points)) | (not spans)
             rows = np.flatnonzero(~(routine & converged.found))
             if not rows.size:
                 break
+        regular = converged.value <= best.value + 1e-6
+        if (rows := np.flatnonzero(best.found)).size:
+            found = self._descend(problem, best.points[rows], rows, (low, high), True)
+            polished = found.converged & (found.value <= best.value[rows] + 1e-8)
+            best.points[rows[polished]], regular[rows[polished]] = found.point[polished], True
         lost = ~(best.value < self.residual)
         for index, span in spans.items():
             lost |= span.at_open_end(best.points[:, index])
-        inside = ((best.points > low) & (best.points < high))[:, problem.free].all(1)
-        regular = inside & (converged.value <= best.value + 1e-6)
+        regular &= ((best.points > low) & (best.points < high))[:, problem.free].all(1)
         flags = flag_where(lost, NO_SOLUTION) | flag_where(~lost & ~regular, BOUNDARY)
         return Estimate(working.restore(problem.to_params(best.points)), flags)
 
     def _descend(
-        self,
-        problem: Problem,
-        starts: Array,
-        series: Index,
-        box: tuple[Array, Array],
-        best: Best,
-        converged: Best,
-    ) -> None:
-        height = max(1, _VALUES_AT_ONCE // problem.n)
-
-        def value(x: Array, rows: Index) -> Array:
+        self, problem: Problem, starts: Array, series: Index, box: tuple[Array, Array], final: bool
+    ) -> Minimum:
+        def criterion(x: Array, rows: Index) -> Array:
             owners = series[rows]
-            points = problem.points(x, owners)
-            parts = [slice(i, i + height) for i in range(0, len(x), height)]
-            return np.concatenate(
-                [self.criterion(problem, problem.z[owners[p]], points[p]) for p in parts]
-            )
+            return self.criterion(problem, problem.z[owners], problem.points(x, owners))
 
+        height = max(1, _VALUES_AT_ONCE // problem.n)
+        expansion = in_pieces(self.expansion(criterion, final), height)
         low, high = (bounds[series][:, problem.free] for bounds in box)
-        found = minimise(by_differences(value), starts[:, problem.free], low, high)
-        points = problem.points(found.point, series)
-        best.offer(series, points, found.value)
-        converged.offer(series, points, found.value, found.converged)
+        found = minimise(
+            expansion, starts[:, problem.free], low, high, tolerance=1e-12 if final else 1e-9
+        )
+        return found._replace(point=problem.points(found.point, series))
 
     def explain(self, model: Model, x: Array, fixed: Fixed, params: Array, flags: int) -> list[str]:
         if flags & NO_SOLUTION:

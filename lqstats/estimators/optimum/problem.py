@@ -116,7 +116,10 @@ class Problem:
                 np.where(greatest > 0, z_greatest / greatest, 0),
             )
             anchored = self.model.loc_is_lower_bound(self.fixed.take(series).shapes)
-            points[:, -1] = np.log(np.fmax(np.where(anchored, middle / first, 1 / second), needed))
+            scale = np.fmax(np.where(anchored, middle / first, 1 / second), needed)
+            # A lower bound above loc rises with the scale, and must stay under the data.
+            rises = (self.model.support(*coordinates_of(points))[0] > 0) & (z_least > 0)
+            points[:, -1] = np.log(np.where(rises, np.fmin(scale, z_least / least), scale))
         return points
 
 
