@@ -52,11 +52,15 @@ class ExtraFamily(NamedTuple):
             params[name] = float(params[name] * spread + (mean if name == "loc" else 0))
         dist = self.freeze(**params)
         if not np.isfinite(dist.median()):
-            raise stats.FitError(f"lmoments3 gave invalid parameters for the {self.title}")
+            raise stats.FitError(self._no_solution(ratios))
         missed = _missed_ratio(dist, ratios)
         excluded = _excluded_values(dist, sorted_x)
         status = "boundary" if missed else "excludes_data" if excluded else "ok"
         return ExtraFit(params, dist, status, (*missed, *excluded))
+
+    def _no_solution(self, ratios: Array) -> str:
+        shown = ", ".join(f"t{order} = {t:.3g}" for order, t in enumerate(ratios, 3))
+        return f"lmoments3 has no {self.title} with {shown}"
 
     def _solve(self, ratios: Array) -> dict[str, float]:
         try:
@@ -68,8 +72,7 @@ class ExtraFamily(NamedTuple):
         try:
             found = getattr(distr, self.name).lmom_fit(lmom_ratios=[0.0, 1.0, *ratios])
         except Exception as error:  # It raises no class of its own.
-            shown = ", ".join(f"t{order} = {t:.3g}" for order, t in enumerate(ratios, 3))
-            raise stats.FitError(f"lmoments3 has no {self.title} with {shown}: {error}") from error
+            raise stats.FitError(f"{self._no_solution(ratios)}: {error}") from error
         # It calls the Wakeby's α its scale.
         return {
             name: float(found["scale" if name == "alpha" else name]) for name in self.parameters

@@ -67,10 +67,13 @@ class Candidate(NamedTuple):
     def _fit(self, subject: Subject) -> dict[str, Any]:
         if self.extra is not None:
             params, dist, status, notes = self.extra.fit(subject.x)
-            reason = " ".join(notes)
-            return dict(
-                status=status, reason=reason, n_params=len(params), params=params, dist=dist
-            )
+            return {
+                "status": status,
+                "reason": " ".join(notes),
+                "n_params": len(params),
+                "params": params,
+                "dist": dist,
+            }
         if self.plan is None:
             raise ValueError(self.obstacle)
         record, _, separate_zeros, blocks_per_year = subject

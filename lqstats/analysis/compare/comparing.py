@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import stats
 
 from lqstats._warnings import warn
 from lqstats.analysis import summary
@@ -14,8 +15,11 @@ from lqstats.analysis.compare.comparison import Comparison
 from lqstats.analysis.compare.criteria import CRITERIA, Judge, criterion_named, ranked
 from lqstats.analysis.compare.row import Row
 from lqstats.analysis.compare.weights import family_weights, schwarz_evidence, spacing_evidence
+from lqstats.analysis.fitted import Fitted
 from lqstats.analysis.levels import exceedance_of
 from lqstats.analysis.records import Observations
+from lqstats.distributions.catalogue import plan_for
+from lqstats.distributions.gumbel import gumbel
 from lqstats.estimators.prior import as_prior
 from lqstats.moments.series import as_numbers, check_usable
 
@@ -74,7 +78,7 @@ def compare(
     >>> peaks = [709, 1005, 1099, 577, 727, 1789, 646, 710, 1933, 1121, 901, 1015, 1166, 830]
     >>> table = lqstats.compare(peaks, ["gev", "gumbel"], ["lq", "mle"])
     >>> print(table.best.label, f"{table.return_level(100):.0f}")
-    gumbel by mle 2400
+    gumbel by mle 2429
     """
     criterion, options = criterion_named(criterion), _checked(options)
     exceedance_of(return_periods, blocks_per_year)
@@ -85,7 +89,7 @@ def compare(
     rows = [_scored(pair.row(subject), judge) for pair in pairs]
     rows = ranked(_weighed(rows, pairs, subject), criterion)
     doubts = _doubts(rows[0], criterion)
-    notes = [*doubts, *_record_notes(rows), *_option_notes(pairs, options)]
+    notes = [*doubts, *_record_notes(subject), *_option_notes(pairs, options)]
     if any(row.n_params > CRITERIA[criterion].most_parameters for row in rows):
         notes.append(
             "Fits with four or more parameters can match the kurtosis whatever the data, so they "
@@ -110,6 +114,11 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
 def _subject(x: ArrayLike, zeros: str | None, blocks_per_year: float, nan_policy: str) -> Subject:
     if zeros not in (None, "separate"):
         raise ValueError(f"unknown zeros={zeros!r}; use None or 'separate'")
+    if isinstance(x, stats.CensoredData):
+        raise ValueError(
+            "compare needs exact values; for censored ones, fit each distribution with "
+            "lqstats.fit and compare the AIC of fit.goodness()"
+        )
     array = as_numbers(x)
     if sum(length > 1 for length in array.shape) > 1:
         raise ValueError(f"compare takes one series, but the data have shape {array.shape}")
@@ -146,9 +155,11 @@ def _doubts(first: Row, criterion: str) -> list[str]:
     return []
 
 
-def _record_notes(rows: list[Row]) -> list[str]:
-    fit = next((row.fit for row in rows if row.fit is not None), None)
-    return [] if fit is None else summary.record_notes(fit._fitted)
+def _record_notes(subject: Subject) -> list[str]:
+    """They are worded for a fit, and no row need have one; this fit always exists."""
+    plan = plan_for(gumbel, {"method": "l"})
+    fitted = Fitted.of_series(gumbel, plan, subject.record, subject.separate_zeros, 1)
+    return summary.record_notes(fitted)
 
 
 def _option_notes(pairs: list[Candidate], options: dict[str, Any]) -> list[str]:

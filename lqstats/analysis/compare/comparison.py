@@ -1,8 +1,6 @@
 """The result of `lqstats.compare`."""
 
-import html
 import math
-import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +13,7 @@ from lqstats._types import Real
 from lqstats.analysis import summary
 from lqstats.analysis.compare.criteria import CRITERIA
 from lqstats.analysis.compare.row import Row
+from lqstats.analysis.tabulation import Table
 
 WEIGHTINGS = ("bayes", "divergence")
 _WORD_COLUMNS = (1, 2, 3)
@@ -59,12 +58,12 @@ class Comparison:
     def return_level(self, period: ArrayLike, weights: str = "bayes") -> Real:
         """The model-averaged level: the mean of the rows' levels under those `weights`.
 
-        Raises `scipy.stats.FitError` if every candidate failed or excludes an observation.
+        Raises `scipy.stats.FitError` if no row has the status "ok".
         """
         if math.isnan(self._row_weights(weights)[0]):
             raise stats.FitError(
-                f"no candidate has a {weights} weight, so there is no average; "
-                "try method 'mle', whose fits hold every observation"
+                "no candidate has the status 'ok', so there are no weights and no average; "
+                "see each row's reason, and try other distributions or methods"
             )
         return self._average(period, weights)
 
@@ -103,28 +102,15 @@ class Comparison:
         return by_name[key]
 
     def __repr__(self) -> str:
-        table = self._table()
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = [
-            "  ".join(
-                cell.ljust(width) if i in _WORD_COLUMNS else cell.rjust(width)
-                for i, (cell, width) in enumerate(zip(cells, widths, strict=True))
-            ).rstrip()
-            for cells in table
-        ]
-        sentences = (textwrap.fill(text, 88, subsequent_indent="  ") for text in self._sentences())
-        return "\n".join([self._heading(), *lines, *sentences])
+        cells = self._cells()
+        for i in _WORD_COLUMNS:
+            width = max(len(line[i]) for line in cells)
+            for line in cells:
+                line[i] = line[i].ljust(width)
+        return self._table(cells).as_text()
 
     def _repr_html_(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            return "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells)
-
-        header, *body = self._table()
-        rows = "".join(f"<tr>{line('td', cells)}</tr>" for cells in body)
-        return (
-            f"<table>{line('caption', [self._heading()])}<tr>{line('th', header)}</tr>{rows}"
-            f"</table>{line('p', self._sentences())}"
-        )
+        return self._table(self._cells()).as_html()
 
     def _row_weights(self, kind: str) -> list[float]:
         if kind not in WEIGHTINGS:
@@ -135,10 +121,12 @@ class Comparison:
         weighted = zip(self, self._row_weights(kind), strict=True)
         return sum(weight * row.return_level(period) for row, weight in weighted if weight != 0)
 
-    def _heading(self) -> str:
-        return f"Fits to {self.n} values, ranked by {CRITERIA[self.criterion].title}"
+    def _table(self, cells: list[list[str]]) -> Table:
+        heading = f"Fits to {self.n} values, ranked by {CRITERIA[self.criterion].title}"
+        reasons = (f"{row.label}: {row.reason}" for row in self if row.reason)
+        return Table(heading, cells[0], cells[1:], [*self.notes, *reasons])
 
-    def _table(self) -> list[list[str]]:
+    def _cells(self) -> list[list[str]]:
         periods = np.array(self.return_periods)
         names = ["rank", "distribution", "method", "status", self.criterion, "w bayes", "w div"]
         table = [[*names, *(f"{period:g}-year" for period in periods)]]
@@ -156,9 +144,6 @@ class Comparison:
             levels = map(_shown, self._average(periods, kind))
             table.append(["", f"mean by w {short}", *[""] * (len(names) - 2), *levels])
         return table
-
-    def _sentences(self) -> list[str]:
-        return [*self.notes, *(f"{row.label}: {row.reason}" for row in self if row.reason)]
 
 
 def _shown(value: float) -> str:

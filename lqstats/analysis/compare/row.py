@@ -30,7 +30,7 @@ class Row:
     scores : dict
         Every criterion by name.
     bayes_weight, divergence_weight : float
-        A family's whole weight stands on its best row, and its other rows have 0.
+        A family's whole weight stands on its best row of status "ok"; other rows have 0.
     dist : frozen distribution or None
     fit : Fit or None
         For intervals, tests and plots; None for the families that lmoments3 fits.

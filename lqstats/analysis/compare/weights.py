@@ -1,4 +1,8 @@
-"""Weights for averaging over families."""
+"""Weights for averaging over families.
+
+Both kinds of evidence charge a fixed price for each parameter, which is right only at a regular
+fit. One pressed against the data can score far better than it predicts, so it gets no weight.
+"""
 
 import math
 
@@ -11,12 +15,12 @@ from lqstats.analysis.compare.row import Row
 
 def schwarz_evidence(row: Row) -> float:
     """Schwarz's approximation to the log marginal likelihood."""
-    return -row.scores["bic"] / 2
+    return -row.scores["bic"] / 2 if row.status == "ok" else -math.inf
 
 
 def spacing_evidence(row: Row, n: int) -> float:
     """As Akaike's, with the product of spacings in place of the likelihood."""
-    return -(n + 1) * row.scores["divergence"] - row.n_params
+    return -(n + 1) * row.scores["divergence"] - row.n_params if row.status == "ok" else -math.inf
 
 
 def leaders(families: list[str], evidence: list[float]) -> dict[str, int]:
