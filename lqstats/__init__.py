@@ -8,6 +8,39 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
+if TYPE_CHECKING:
+    from lqstats._warnings import FitWarning as FitWarning
+    from lqstats.analysis.compare import compare as compare
+    from lqstats.analysis.fit import Fit as Fit
+    from lqstats.analysis.fitting import fit as fit
+    from lqstats.analysis.grid import fit_xarray as fit_xarray
+    from lqstats.analysis.posterior import posterior as posterior
+    from lqstats.analysis.records import Historic as Historic
+    from lqstats.analysis.screening import screen as screen
+    from lqstats.analysis.simulation import simulate as simulate
+    from lqstats.analysis.tail import tail_index as tail_index
+    from lqstats.analysis.tuning import optimal_quick as optimal_quick
+    from lqstats.analysis.tuning import tune as tune
+    from lqstats.distributions.gev import gev as gev
+    from lqstats.distributions.gumbel import gumbel as gumbel
+    from lqstats.distributions.invkumaraswamy import invkumaraswamy as invkumaraswamy
+    from lqstats.distributions.kappa import kappa as kappa
+    from lqstats.moments.population import population_lmoment as population_lmoment
+    from lqstats.moments.population import population_lqmoment as population_lqmoment
+    from lqstats.moments.quantiles import quantile_estimators as quantile_estimators
+    from lqstats.moments.quantiles import (
+        register_quantile_estimator as register_quantile_estimator,
+    )
+    from lqstats.moments.quick import Quick as Quick
+    from lqstats.moments.sample import lqmoment as lqmoment
+    from lqstats.moments.sample import quantile as quantile
+    from lqstats.plots import plot as plot
+    from lqstats.readers import ReadError as ReadError
+    from lqstats.readers import Record as Record
+    from lqstats.readers import read as read
+
+    genextreme, gumbel_r, kappa4 = gev, gumbel, kappa
+
 _HOMES = {
     "FitWarning": "_warnings",
     "Quick": "moments.quick",

@@ -49,5 +49,10 @@ def fixed_subsets(name):
     return [dict(subset) for size in range(1, len(held)) for subset in combinations(held, size)]
 
 
+def numpy_weights(n, u, method="hazen"):
+    """The weights of one of NumPy's quantile methods, from its quantiles of unit steps."""
+    return -np.diff(np.quantile(np.tri(n, n + 1), u, method=method, axis=0))
+
+
 def numbers(text):
     return np.array(text.split(), dtype=float)

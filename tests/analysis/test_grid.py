@@ -9,7 +9,7 @@ from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
 
 import lqstats
-from tests.support import MAIN_PAIRS, doubtful_fits, draw
+from tests.support import MAIN_PAIRS, doubtful_fits, draw, numpy_weights
 
 # The wheels of netCDF4 are built against another numpy, and say so on import.
 pytestmark = [doubtful_fits, pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")]
@@ -73,10 +73,7 @@ def test_a_fixed_parameter_may_vary_over_the_grid(rain):
 
 
 def test_a_cluster_reads_netcdf_and_uses_a_registered_estimator(rain, tmp_path):
-    def hazen(n, u):
-        return np.quantile(np.eye(n), u, method="hazen", axis=0)
-
-    lqstats.register_quantile_estimator("on_cluster", weights=hazen, overwrite=True)
+    lqstats.register_quantile_estimator("on_cluster", weights=numpy_weights, overwrite=True)
     rain.to_netcdf(tmp_path / "rain.nc")
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (

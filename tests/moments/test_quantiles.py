@@ -1,5 +1,7 @@
 """The quantile estimators against their definitions, and the registry."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -8,7 +10,7 @@ from scipy import stats
 from scipy.stats import mstats
 
 import lqstats
-from tests.support import doubtful_fits, draw
+from tests.support import doubtful_fits, draw, numpy_weights
 
 U = np.array([0.01, 0.2, 0.5, 0.77, 0.999])
 NUMPY_METHODS = [
@@ -72,10 +74,6 @@ def test_u_must_be_a_probability(u):
         lqstats.quantile([1, 2, 3], u)
 
 
-def hazen_weights(n, u):
-    return np.quantile(np.eye(n), u, method="hazen", axis=0)
-
-
 def hazen_estimate(sorted_x, u):
     return np.moveaxis(np.quantile(sorted_x, u, method="hazen", axis=-1), 0, -1)
 
@@ -94,7 +92,7 @@ USES = {
 
 @doubtful_fits
 @pytest.mark.parametrize("use", USES.values(), ids=USES)
-@pytest.mark.parametrize("form", [{"weights": hazen_weights}, {"estimate": hazen_estimate}])
+@pytest.mark.parametrize("form", [{"weights": numpy_weights}, {"estimate": hazen_estimate}])
 def test_a_users_estimator_works_wherever_a_built_in_one_does(use, form, big_sandy):
     lqstats.register_quantile_estimator("my_hazen", overwrite=True, **form)
     assert_allclose(use(big_sandy, "my_hazen"), use(big_sandy, "hazen"), rtol=1e-7)
@@ -104,21 +102,18 @@ def test_a_users_estimator_works_wherever_a_built_in_one_does(use, form, big_san
 @pytest.mark.parametrize("use", USES.values(), ids=USES)
 def test_registering_again_leaves_nothing_stale(use, big_sandy):
     for method in ("weibull", "linear"):
-
-        def weights(n, u, method=method):
-            return np.quantile(np.eye(n), u, method=method, axis=0)
-
+        weights = partial(numpy_weights, method=method)
         lqstats.register_quantile_estimator("changing", weights=weights, overwrite=True)
         assert_allclose(use(big_sandy, "changing"), use(big_sandy, method), rtol=1e-7)
 
 
 def test_the_registry_is_guarded():
     with pytest.raises(ValueError, match="overwrite=True"):
-        lqstats.register_quantile_estimator("wkq", weights=hazen_weights)
+        lqstats.register_quantile_estimator("wkq", weights=numpy_weights)
     with pytest.raises(ValueError, match="exactly one"):
         lqstats.register_quantile_estimator("neither")
     with pytest.raises(TypeError):
-        lqstats.quantile_estimators["mine"] = hazen_weights
+        lqstats.quantile_estimators["mine"] = numpy_weights
 
 
 def test_weights_of_the_wrong_shape_are_refused():
