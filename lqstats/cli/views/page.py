@@ -70,6 +70,7 @@ def _section(study: Study, in_full: bool) -> dict[str, Any]:
                 "levels": view.level_table(study),
                 "interval": view.interval_source(study),
                 "screening": view.screening_outcome(study),
+                "historic": [f"{peak:.12g}" for peak in getattr(study.fit.historic, "peaks", ())],
                 "checks": view.check_table(study),
                 "goodness": goodness and _goodness_table(goodness),
                 "simulations": goodness and goodness.n_resamples,
@@ -99,7 +100,7 @@ def _goodness(study: Study) -> Goodness | None:
     except UNUSABLE as error:
         study.remarks.warnings.append(f"The fit could not be tested: {error}.")
         return None
-    study.remarks.note(*goodness.notes)
+    study.remarks.note(*(f"Goodness of fit: {note}" for note in goodness.notes))
     return goodness
 
 

@@ -61,6 +61,6 @@ def _drawn(subject: Any, kind: str, size: tuple[float, float], **options: Any) -
         ax = plot(subject, kind, figure.subplots(), **options)
         if size == _HALF:
             # Levels of six digits would run into each other.
-            ax.locator_params(axis="x", nbins=4)
+            ax.locator_params(axis="x", nbins=5)
         figure.savefig(image := io.BytesIO(), format="svg", metadata=_NO_METADATA)
     return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
