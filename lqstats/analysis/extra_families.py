@@ -1,7 +1,7 @@
 """Five further families, fitted by lmoments3. It is GPL, so only this file imports it, on use.
 
 lmoments3 solves for the parameters and no more. Its distributions do not declare their supports,
-and its Wakeby gives NaN for valid negative δ, so the fits are evaluated without it.
+and its Wakeby's quantiles are NaN or wrongly scaled, so the fits are evaluated without it.
 """
 
 from collections.abc import Callable

@@ -50,11 +50,10 @@ def test_the_wakeby_follows_its_quantile_function(shapes):
     assert area == pytest.approx(0.89)
 
 
-@EACH
-def test_quantiles_equal_those_of_lmoments3(family, peer):
-    # A heavy tail, since its Wakeby cannot be evaluated with a bounded one.
-    x = stats.genextreme.ppf(np.arange(1, 100) / 100, -0.3, 100, 30)
-    theirs = getattr(peer, family.name)
+# Not the Wakeby: the quantiles that lmoments3 gives for its own fit are NaN or far from the data.
+@pytest.mark.parametrize("name", ["glo", "gno", "pe3", "gpa"])
+def test_quantiles_equal_those_of_lmoments3(name, big_sandy, peer):
+    x, family, theirs = np.sort(big_sandy), EXTRA_FAMILIES[name], getattr(peer, name)
     expected = theirs.ppf(CHANCES, **theirs.lmom_fit(x.copy()))
     assert family.fit(x).dist.ppf(CHANCES) == pytest.approx(expected, rel=1e-6)
 

@@ -96,7 +96,7 @@ def test_monthly_maxima_give_years(gev, big_sandy):
 
 
 def test_predictive_quantiles_invert_both_tails(gev):
-    chances, predictive = np.array([1e-12, 1e-3, 0.3, 0.5, 0.9]), gev.predictive
+    chances, predictive = np.array([1e-30, 1e-12, 1e-3, 0.3, 0.5, 0.9]), gev.predictive
     assert predictive.sf(predictive.isf(chances)) == pytest.approx(chances, rel=1e-9, abs=0)
     assert predictive.cdf(predictive.ppf(chances)) == pytest.approx(chances, rel=1e-9, abs=0)
 
@@ -134,6 +134,12 @@ def test_text_html_and_plain_data(gev):
         assert f"{gev.predictive.return_level(100):.0f}" in shown
         assert "The upper tail is heavy" in shown
     assert pickle.loads(pickle.dumps(gev)).to_dict() == gev.to_dict()
+
+
+@pytest.mark.parametrize(("c", "words"), [(-0.1, "heavy"), (0, "light"), (0.1, "bounded")])
+def test_a_fixed_tail_is_stated_in_words(c, words, big_sandy):
+    found = lqstats.posterior("gev", big_sandy, fc=c, n_draws=2048, rng=1)
+    assert f"The upper tail is {words}" in repr(found)
 
 
 def test_the_name_of_a_prior_stays_text_in_html(big_sandy):

@@ -110,6 +110,9 @@ class Predictive:
         # sliver have under a third of it.
         near, far = position(1.5 * chance, 0.3), position(chance / 3, 1 - chance / 3)
         if excess(far) >= 0:
+            # The sliver was lost to rounding, so go past every draw.
+            far = position(chance / 3, math.inf)
+        if excess(far) >= 0:
             return outwards * math.inf if math.sinh(far) > limit / 2 else level(far)
         return level(near if excess(near) <= 0 else optimize.brentq(excess, near, far, xtol=1e-13))
 

@@ -87,7 +87,7 @@ class Posterior:
     def mode(self) -> Any:
         """The joint peak of likelihood times prior. Warns if there is no regular one.
 
-        A default prior that is flat in a logarithm counts as flat, so that with no other priors
+        A default prior that is flat in a logarithm counts as flat, so where every prior is flat
         the mode is the maximum-likelihood fit.
         """
         params, is_regular = self._mode
@@ -121,9 +121,11 @@ class Posterior:
     def tail(self) -> str:
         """The upper tail in words, since tools disagree on the sign of the shape."""
         index = self._fitted.plan.model.tail_shape
+        if index is None or (index not in self._priors and self.median[index] <= 0):
+            return summary.tail_in_words(self._fitted)
+        name = self._fitted.plan.model.shapes[index]
         if index not in self._priors:
-            return "" if index is not None else summary.tail_in_words(self._fitted)
-        name = self._priors[index].name
+            return f"The upper tail is bounded ({name} > 0; R and Coles write ξ = −{name})."
         heavy = self._draws.weights @ (self._draws.params[index] < 0)
         return (
             f"The upper tail is heavy ({name} < 0; R and Coles write ξ = −{name}) with probability "
@@ -241,7 +243,7 @@ class Posterior:
             f"{self.effective_size:.0f} effective draws of {self.n_draws}"
         )
         header = ["", "median", "mean", "2.5%", "97.5%", "predictive"]
-        return Table(heading, header, rows, [sentence for sentence in sentences if sentence])
+        return Table(heading, header, rows, sentences)
 
 
 def _level_names(period: ArrayLike) -> list[str]:
