@@ -52,7 +52,11 @@ def _spike(draws: Draws) -> list[str]:
     for i in dict.fromkeys([0, len(room) - 1, int(target.counts.argmax())]):
         heights = target.logpdf(target.values[[i]], draws.params)[:, 0] + np.log(room[i])
         if target.counts[i] > 1 and (share := draws.weights @ (heights > np.log(_SPIKE))) > 0.01:
-            remedy = "zeros='separate'" if target.values[i] == 0 else "a proper prior on the scale"
+            remedy = (
+                "zeros='separate'"
+                if target.values[i] == 0
+                else "a prior that keeps the scale away from zero"
+            )
             return [
                 f"{share:.0%} of the posterior is a spike on the value {target.values[i]:g}, which "
                 f"occurs {target.counts[i]} times, so its figures cannot be trusted. Try {remedy}."
