@@ -132,6 +132,8 @@ def test_missing_values_are_gaps_only_when_asked():
         ([1, 2, 3, 4, 5, 6, 7], ("short",)),
         ([3] * 40, ("ties",)),
         ([0] * 40, ("zeros",)),
+        ([1] * 30 + [5], ("ties",)),
+        ([0] * 30 + [5, 6], ("zeros",)),
     ],
 )
 def test_records_that_cannot_be_tested_are_findings(x, kinds):

@@ -10,11 +10,17 @@ LEAST_FOR_TESTS = 8
 _LEAST_FOR_COMFORT = 30
 
 
+def is_testable(record: Timeline) -> bool:
+    """The commonest value counts once: p-values mean nothing when nearly all are the same."""
+    commonest = np.unique(record.values, return_counts=True)[1].max()
+    return bool(len(record.values) - commonest + 1 >= LEAST_FOR_TESTS)
+
+
 def short(record: Timeline) -> Finding | None:
     n = len(record.values)
     if n >= _LEAST_FOR_COMFORT:
         return None
-    untested = ", and it is too short to be tested" if n < LEAST_FOR_TESTS else ""
+    untested = "" if is_testable(record) else ", and it has too few different values to be tested"
     return Finding(
         f"The record is short: with {count(n, 'value')}, its chance of holding one above the "
         f"1-in-100 level is only {1 - 0.99**n:.0%}{untested}.",

@@ -70,8 +70,7 @@ def screen(
 
 def _tested(record: Timeline, significance: float) -> list[Finding]:
     """What each test that can be run would say, significant or not."""
-    values = record.values
-    if len(values) < counts.LEAST_FOR_TESTS or values.min() == values.max():
+    if not counts.is_testable(record):
         return []
     results = (
         order.trend(record),
