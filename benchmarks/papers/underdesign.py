@@ -9,9 +9,14 @@ from benchmarks.tables import print_table
 
 SAMPLES, SIZES, PERIOD, TOLERANCE = 20_000, (10, 30, 100), 100, 0.02
 PARENTS = {"Gumbel": lqstats.gumbel(), "exponential": stats.expon()}
+# As a case of the Kappa, the exponential gets the same fits as through scipy's, much sooner.
+FAMILIES = {
+    "Gumbel": {"distribution": "gumbel"},
+    "exponential": {"distribution": "kappa", "fh": 1, "fk": 0},
+}
 ESTIMATORS = {
-    f"{name} {title}": {"distribution": parent.dist, "method": method}
-    for name, parent in PARENTS.items()
+    f"{name} {title}": {**family, "method": method}
+    for name, family in FAMILIES.items()
     for title, method in (("ML", "mle"), ("LS", "ls"))
 }
 # By data and fit, for each size: as printed, and as a separate program recomputed them.
