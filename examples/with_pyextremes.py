@@ -10,7 +10,7 @@ import lqstats
 # pyextremes bootstraps in a pool of processes, which import this file.
 if __name__ == "__main__":
     peaks = pd.read_csv(Path(__file__).with_name("big_sandy.csv"), index_col=0).squeeze()
-    peaks.index = pd.to_datetime(peaks.index, format="%Y")
+    peaks.index = pd.to_datetime(peaks.index.astype(str), format="%Y")
     model = EVA.from_extremes(peaks.astype(float), block_size="365.2425D")
 
     # pyextremes' "Lmoments" calls `lmom_fit`, which on this copy fits by LQ-moments.

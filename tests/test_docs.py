@@ -2,6 +2,8 @@
 
 import doctest
 import re
+import subprocess
+import sys
 
 import matplotlib.pyplot as plt
 import pytest
@@ -33,6 +35,12 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", TEXTS[target.name], re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_shows_the_real_output():
+    command = [sys.executable, "-m", "lqstats", "fit", "examples/big_sandy.csv"]
+    printed = subprocess.check_output(command, cwd=ROOT, encoding="utf-8")
+    assert f"```text\n{printed}```" in TEXTS["README.md"]
 
 
 def test_the_readme_lists_every_page():

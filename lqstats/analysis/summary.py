@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lqstats.analysis.fitted import Fitted
+from lqstats.numerics.special import quietly
 
 PERIODS = (2, 5, 10, 25, 50, 100, 200, 500)
 
@@ -58,6 +59,7 @@ def record_notes(fitted: Fitted) -> list[str]:
     return notes
 
 
+@quietly
 def tail_in_words(fitted: Fitted) -> str:
     model = fitted.plan.model
     if fitted.is_batch:

@@ -22,6 +22,9 @@ class GumbelModel(KernelModel):
     def start_shapes(self, z: Array, fixed: Fixed, wide: bool) -> list[Coordinates]:
         return [] if wide else [()]
 
+    def is_routine(self, n: int, *coordinates: Real) -> Real:
+        return True
+
 
 class Gumbel(KernelDistribution):
     """The Gumbel distribution of maxima, F(z) = exp(−exp(−z)); a drop-in for `gumbel_r`.

@@ -7,11 +7,17 @@ import numpy as np
 from lqstats._types import Array
 from lqstats.estimators.base import Estimate, Estimator
 from lqstats.estimators.flags import BOUNDARY, NO_SOLUTION
+from lqstats.estimators.lmom import LMoments
 from lqstats.estimators.model import Fixed, Model
+from lqstats.estimators.optimum.direct import climb
 from lqstats.estimators.optimum.likelihood import Censoring, Likelihood
 from lqstats.estimators.optimum.maximum import Maximum, maximise
 from lqstats.estimators.optimum.problem import Problem
 from lqstats.estimators.prior import Prior, as_prior
+
+_START = LMoments()
+# A longer series gains nothing from the shortcut, and is better taken in pieces.
+_LONGEST_DIRECT = 2**13
 
 
 class MaximumLikelihood(Estimator):
@@ -39,6 +45,14 @@ class MaximumLikelihood(Estimator):
         working = model.working(fixed)
         likelihood, found = self.maximum(working.model, x, working.fixed, censoring)
         return Estimate(working.restore(likelihood.problem.to_params(found.points)), found.flags)
+
+    def shortcut(self, model: Model, x: Array, fixed: Fixed) -> list[float] | None:
+        n = len(x)
+        if not (model.max_stable and n <= _LONGEST_DIRECT and len(fixed.free) == len(fixed.values)):
+            return None
+        start = _START.shortcut(model, x, fixed)
+        found = start and climb(model, x, start, self.prior)
+        return found if found and model.is_routine(n, *found[:-2]) else None
 
     def maximum(
         self, model: Model, x: Array, fixed: Fixed, censoring: Censoring | None

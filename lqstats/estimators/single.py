@@ -71,7 +71,7 @@ def _censored_sample(plan: Plan, data: stats.CensoredData, least: int) -> Sample
 @quietly
 def fit_sample(plan: Plan, sample: Sample) -> Outcome:
     model, estimator, x = plan.model, plan.estimator, sample.x
-    if (found := estimator.shortcut(model, x, plan.fixed)) is not None:
+    if sample.censoring is None and (found := estimator.shortcut(model, x, plan.fixed)):
         *shapes, loc, scale = found
         least, greatest = (x.item(0) - loc) / scale, (x.item(-1) - loc) / scale
         if model.covers(least, greatest, *shapes):

@@ -1,6 +1,7 @@
 """Newton's method for many small minimisations at once, within bounds."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ Function = Callable[[Array, Index], Array]
 Expansion = Callable[[Array, Index], tuple[Array, Array, Array]]
 
 _MAX_STEPS = 200
+_FEW = 32
 _FIRST_RADIUS = 0.6
 _LEAST_RADIUS = 1e-9
 # A step closes at most this share of the way to a wall, so it cannot leap a minimum just inside.
@@ -124,18 +126,16 @@ def _bounded_step(
 
 def _newton_step(g: Array, hessian: Array) -> tuple[Array, Mask]:
     """−H⁻¹g, with negative curvature mirrored so that the step always descends."""
-    try:
-        np.linalg.cholesky(hessian)
-        full: Any = np.linalg.solve(hessian, g[..., None])
-        return -full[..., 0], np.ones(len(g), dtype=bool)
-    except np.linalg.LinAlgError:
-        pass
-    step, convex = np.empty_like(g), np.zeros(len(g), dtype=bool)
-    if len(g) > 32:
-        # Minors sort out the convex majority at a fraction of the cost of eigenvectors.
-        minors = [np.linalg.det(hessian[:, :i, :i]) > 0 for i in range(2, g.shape[1] + 1)]
-        convex = np.all([hessian[:, 0, 0] > 0, *minors], axis=0)
-        step[convex] = -np.linalg.solve(hessian[convex], g[convex][..., None])[..., 0]
+    if len(g) > _FEW:
+        step, convex = _eliminated(g, hessian)
+        if convex.all():
+            return step, convex
+    else:
+        with suppress(np.linalg.LinAlgError):
+            np.linalg.cholesky(hessian)
+            full: Any = np.linalg.solve(hessian, g[..., None])
+            return -full[..., 0], np.ones(len(g), dtype=bool)
+        step, convex = np.empty_like(g), np.zeros(len(g), dtype=bool)
     rest = ~convex
     unit = 1 / np.sqrt(np.abs(hessian[rest].diagonal(axis1=1, axis2=2)) + 1e-12)
     curvature, axes = np.linalg.eigh(hessian[rest] * unit[:, :, None] * unit[:, None, :])
@@ -143,6 +143,19 @@ def _newton_step(g: Array, hessian: Array) -> tuple[Array, Mask]:
     step[rest] = -unit * (along * axes).sum(2)
     convex[rest] = curvature[:, 0] > 0
     return step, convex
+
+
+def _eliminated(g: Array, hessian: Array) -> tuple[Array, Mask]:
+    """−H⁻¹g by Gauss–Jordan across all rows at once; LAPACK is slow on many tiny systems."""
+    size = g.shape[1]
+    system = np.concatenate([hessian, -g[..., None]], axis=2).transpose(1, 2, 0).copy()
+    convex = np.ones(len(g), dtype=bool)
+    for i in range(size):
+        convex &= system[i, i] > 0
+        pivot_row = system[i, i + 1 :] / system[i, i]
+        system[:, i + 1 :] -= system[:, i, None] * pivot_row
+        system[i, i + 1 :] = pivot_row
+    return system[:, -1].T.copy(), convex
 
 
 def by_differences(function: Function, step: float = 2e-5) -> Expansion:

@@ -41,7 +41,9 @@ def test_scipys_names_are_the_same_objects():
 @pytest.mark.parametrize(("name", "shapes"), TWINS[:4])
 def test_moments_and_fits_agree_where_scipy_is_right(name, shapes):
     ours, theirs = getattr(lqstats, name), getattr(stats, name)
-    assert_allclose(ours.stats(*shapes, moments="mvsk"), theirs.stats(*shapes, moments="mvsk"))
+    with np.errstate(invalid="ignore"):  # scipy 1.15 divides by c = 0 on a branch that it discards
+        moments = theirs.stats(*shapes, moments="mvsk")
+    assert_allclose(ours.stats(*shapes, moments="mvsk"), moments)
     assert ours.entropy(*shapes) == pytest.approx(theirs.entropy(*shapes))
     x = theirs.rvs(*shapes, size=200, random_state=2)
     assert_allclose(ours.fit(x), theirs.fit(x), atol=1e-4)

@@ -39,6 +39,16 @@ def test_tables_are_as_good_as_a_search_over_all_shapes(name, method):
 
 
 @doubtful_fits
+@pytest.mark.parametrize(("name", "prior"), [("gumbel", None), ("gev", None), ("gev", "flood")])
+@pytest.mark.parametrize("n", [20, 60])
+def test_the_shortcut_of_ml_finds_what_the_search_finds(name, prior, n):
+    c = np.linspace(-0.8, 0.8, 300)[:, None]
+    data = gev.ppf(np.random.default_rng(3).random((300, n)), c).round(1)
+    batch = named(name).fit(data, axis=1, prior=prior)
+    assert_as_one_at_a_time(named(name), data, batch, "mle", prior=prior)
+
+
+@doubtful_fits
 @pytest.mark.parametrize("method", MAIN_METHODS)
 @pytest.mark.parametrize("axis", [0, 1, -1])
 def test_any_axis_and_memory_order(method, axis):

@@ -110,15 +110,12 @@ class Likelihood:
         assert self.model.density_terms is not None
         points, free, n = self.problem.points(x, series), self.problem.free, self.z.shape[1]
         size, loc = len(free), points.shape[1] - 2
-        chain = _chain_rule(loc, tuple(free))
+        chain = chain_rule(loc, tuple(free))
         totals = np.zeros((len(x), chain.shape[1]))
         for rows, part in self._pieces(len(x)):
             some = points[rows]
             z = reduced(self.z[series[rows], part], some)
-            terms = np.array(self.model.density_terms(z, *shapes_of(some)))
-            powers = np.empty((len(z), 3, z.shape[1]))
-            powers[:, 0], powers[:, 1], powers[:, 2] = 1.0, z, z * z
-            totals[rows] += (powers @ terms.transpose(1, 2, 0)).reshape(len(z), -1) @ chain
+            totals[rows] += _summed_terms(self.model.density_terms(z, *shapes_of(some)), z, chain)
         gradient, hessian = totals[:, 1 : 1 + size], totals[:, 1 + size :].reshape(-1, size, size)
         if loc in free:
             i, per_scale = free.index(loc), np.exp(-points[:, -1:])
@@ -130,8 +127,23 @@ class Likelihood:
         return totals[:, 0] + n * points[:, -1], gradient, hessian
 
 
+def _summed_terms(terms: list[Array], z: Array, chain: Array) -> Array:
+    """The sums of z^j times each term, passed through `chain`."""
+    if z.size < _VALUES_AT_ONCE // 8:
+        powers = np.empty((len(z), 3, z.shape[1]))
+        powers[:, 0], powers[:, 1], powers[:, 2] = 1.0, z, z * z
+        return (powers @ np.array(terms).transpose(1, 2, 0)).reshape(len(z), -1) @ chain
+    # In a large block it pays to take only the sums that the chain rule uses, one at a time.
+    used, ones, square = np.flatnonzero(chain.any(1)), np.ones(z.shape[1]), z * z
+    sums = [
+        np.einsum("ij,ij->i", terms[i], z if j == 1 else square) if j else terms[i] @ ones
+        for j, i in zip(*np.divmod(used, len(terms)), strict=True)
+    ]
+    return np.asarray(np.array(sums).T @ chain[used])
+
+
 @cache
-def _chain_rule(shapes: int, free: tuple[int, ...]) -> Array:
+def chain_rule(shapes: int, free: tuple[int, ...]) -> Array:
     """From the sums of z^j times each density term to minus the value, gradient and Hessian.
 
     Each derivative in loc still lacks its factor 1 / scale.
