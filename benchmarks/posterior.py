@@ -18,7 +18,7 @@ MODELS = {
 
 
 def figures(posterior):
-    """Of the 100-year level: the median, the upper limit, the predictive one and the lower limit."""
+    """The median 100-year level, its upper limit, the predictive level and the lower limit."""
     low, high = posterior.level_interval(100)
     return np.array(
         [posterior.return_level(100), high, posterior.predictive.return_level(100), low]

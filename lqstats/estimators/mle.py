@@ -20,6 +20,11 @@ _START = LMoments()
 _LONGEST_DIRECT = 2**13
 
 
+def _starts_from_l_moments(model: Model, fixed: Fixed) -> bool:
+    """Where their fit costs next to nothing, and always exists."""
+    return model.max_stable and len(fixed.free) == len(fixed.values)
+
+
 class MaximumLikelihood(Estimator):
     name = "mle"
     title = "maximum likelihood"
@@ -48,7 +53,7 @@ class MaximumLikelihood(Estimator):
 
     def shortcut(self, model: Model, x: Array, fixed: Fixed) -> list[float] | None:
         n = len(x)
-        if not (model.max_stable and n <= _LONGEST_DIRECT and len(fixed.free) == len(fixed.values)):
+        if n > _LONGEST_DIRECT or not _starts_from_l_moments(model, fixed):
             return None
         start = _START.shortcut(model, x, fixed)
         found = start and climb(model, x, start, self.prior)
@@ -65,7 +70,14 @@ class MaximumLikelihood(Estimator):
                 _, floor = self.maximum(simpler, x, held, censoring)
                 floor = floor._replace(points=np.insert(floor.points, zero, 0.0, axis=1))
         likelihood = self._likelihood(model, x, fixed, censoring)
-        return likelihood, maximise(likelihood, floor)
+        guess = None
+        if censoring is None and _starts_from_l_moments(model, fixed):
+            *shapes, loc, scale = params = _START.fit(model, x, fixed).params
+            # With room to spare, as Newton's method crawls away from a bound that touches the data.
+            least, greatest = 1.1 * (x[:, [0, -1]].T - loc) / scale
+            usable = model.covers(least, greatest, *shapes) & model.is_routine(x.shape[1], *shapes)
+            guess = likelihood.problem.to_points(np.where(usable, params, np.nan))
+        return likelihood, maximise(likelihood, floor, guess)
 
     def explain(self, model: Model, x: Array, fixed: Fixed, params: Array, flags: int) -> list[str]:
         ties = int(np.count_nonzero(x == x[:1]))

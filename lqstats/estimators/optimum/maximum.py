@@ -51,9 +51,14 @@ class Region:
                 )
 
 
-def maximise(likelihood: Likelihood, floor: Maximum | None = None) -> Maximum:
-    """`floor` is a fit, known to lie in the model, that the result must not fall below."""
-    return _Search(likelihood).run(floor)
+def maximise(
+    likelihood: Likelihood, floor: Maximum | None = None, guess: Array | None = None
+) -> Maximum:
+    """`floor` is a fit, known to lie in the model, that the result must not fall below.
+
+    `guess` holds points to try before the model's own starts; NaN where there is none.
+    """
+    return _Search(likelihood).run(floor, guess)
 
 
 class _Search:
@@ -62,7 +67,7 @@ class _Search:
         self.region = Region(likelihood)
         self.regular, self.fallback = Best(self.problem), Best(self.problem)
 
-    def run(self, floor: Maximum | None) -> Maximum:
+    def run(self, floor: Maximum | None, guess: Array | None) -> Maximum:
         problem, regular, fallback = self.problem, self.regular, self.fallback
         edges = self.model.edges(problem.fixed)
         rows = np.arange(problem.size)
@@ -71,7 +76,7 @@ class _Search:
                 if edge.forced is not False:
                     rows = rows[~np.broadcast_to(edge.forced, problem.size)[rows]]
         if rows.size:
-            self._search_interior(rows, floor)
+            self._search_interior(rows, floor, guess)
         if floor is not None:
             regular.value[regular.value > floor.value + 1e-9] = np.inf
             fallback.offer(np.arange(problem.size), floor.points, floor.value)
@@ -90,10 +95,13 @@ class _Search:
             flag_where(~found & ~lost, BOUNDARY) | flag_where(~found & lost, NO_SOLUTION),
         )
 
-    def _search_interior(self, rows: Index, floor: Maximum | None) -> None:
+    def _search_interior(self, rows: Index, floor: Maximum | None, guess: Array | None) -> None:
         problem, box = self.problem, (self.region.low, self.region.high)
         if floor is None:
-            self._climb(*problem.starts(rows, False, *box))
+            points = np.full(problem.known.shape, np.nan) if guess is None else guess
+            guessed = np.isfinite(points[rows]).all(1)
+            own, series = problem.starts(rows[~guessed], False, *box)
+            self._climb(np.vstack([points[rows[guessed]], own]), np.append(rows[guessed], series))
             usual = self.model.is_routine(problem.n, *coordinates_of(self.regular.points[rows]))
             rows = rows[~(self.regular.found[rows] & (usual | (not problem.fixed.free_shapes)))]
             if rows.size:
