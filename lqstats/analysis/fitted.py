@@ -71,7 +71,7 @@ class Fitted:
         blocks_per_year: float,
         historic: Historic | None = None,
     ) -> Self:
-        whole = record if historic is None else record.with_historic(historic)
+        whole = record.with_historic(historic, blocks_per_year)
         zeros = int(count_zero_years(np.sort(record.values)))
         try:
             sample = as_sample(plan, (whole.without_zeros() if separate_zeros else whole).as_data())
@@ -112,7 +112,7 @@ class Fitted:
     def whole(self) -> Observations:
         """The gauged and the historic observations of one series."""
         record: Observations = self.record
-        return record if self.historic is None else record.with_historic(self.historic)
+        return record.with_historic(self.historic, self.blocks_per_year)
 
     def one(self, purpose: str) -> Sample:
         if self.sample is None:

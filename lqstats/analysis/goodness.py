@@ -14,6 +14,9 @@ from lqstats.analysis.fitted import Fitted, batches_of
 from lqstats.moments.positions import GRINGORTEN
 from lqstats.numerics.special import quietly
 
+# Rounding to this share of the range is worth a note.
+_COARSE = 0.005
+
 
 @dataclass(frozen=True, repr=False)
 class Goodness:
@@ -143,8 +146,13 @@ def goodness(fitted: Fitted, draws: int, rng: Seed) -> Goodness:
         )
     failed = 0
     if draws:
+        step = _rounding_step(x)
+        if step > _COARSE * (x[-1] - x[0]):
+            notes.append(f"The record is rounded to {step:g}, and so are the simulated samples.")
+        elif len(np.unique(x)) < 0.7 * len(x):
+            notes.append("Many values are tied, which makes the p-values too small.")
         simulated = _simulated_statistics(
-            fitted.without_zero_years(), len(x), draws, np.random.default_rng(rng)
+            fitted.without_zero_years(), x, step, draws, np.random.default_rng(rng)
         )
         failed = draws - simulated.shape[1]
         for name, values in zip(("ks", "ad", "cvm"), simulated, strict=True):
@@ -160,10 +168,27 @@ def goodness(fitted: Fitted, draws: int, rng: Seed) -> Goodness:
     return Goodness(**figures, n_resamples=draws, failed=failed, notes=tuple(notes))
 
 
-def _simulated_statistics(fitted: Fitted, n: int, draws: int, rng: np.random.Generator) -> Array:
+def _rounding_step(x: Array) -> float:
+    """The spacing of the grid on which a sorted record with ties lies; otherwise 0."""
+    gaps = np.diff(x)
+    if gaps.all():
+        return 0.0
+    gaps = gaps[gaps > 0]
+    for step in gaps.min() / np.arange(1, 6):
+        if np.abs(gaps / step - np.rint(gaps / step)).max() < 0.02:
+            return float(gaps.sum() / np.rint(gaps / step).sum())
+    return 0.0
+
+
+def _simulated_statistics(
+    fitted: Fitted, x: Array, step: float, draws: int, rng: np.random.Generator
+) -> Array:
+    """Rounded as the record is, or its steps alone would reject the true model."""
     parts = []
-    for size in batches_of(draws, n):
-        samples = fitted.simulate(size, n, rng)
+    for size in batches_of(draws, len(x)):
+        samples = fitted.simulate(size, len(x), rng)
+        if step:
+            samples = x[0] + step * np.rint((samples - x[0]) / step)
         params = fitted.refit(samples).params
         usable = ~np.isnan(params[-1])
         parts.append(edf_statistics(fitted.dist, samples[usable], params[:, usable, None]))

@@ -19,7 +19,7 @@ class Historic:
     Parameters
     ----------
     peaks : sequence of float
-        Every annual maximum of the historic period that reached `threshold`; there may be none.
+        Every block maximum of the historic period that reached `threshold`; there may be none.
     threshold : float
         The level that no flood could have reached without being recorded.
     years : int
@@ -53,6 +53,15 @@ class Historic:
         object.__setattr__(self, "peaks", tuple(peaks.tolist()))
         object.__setattr__(self, "threshold", threshold)
         object.__setattr__(self, "years", int(self.years))
+
+    def blocks(self, blocks_per_year: float) -> int:
+        """The length of the period in the record's own blocks."""
+        count = round(self.years * blocks_per_year)
+        if count < max(len(self.peaks), 1):
+            raise ValueError(
+                f"{self.years} years hold only {count} blocks, too few for {len(self.peaks)} peaks"
+            )
+        return count
 
     def __str__(self) -> str:
         floods = (
@@ -101,8 +110,11 @@ class Observations:
     def __len__(self) -> int:
         return len(self.values) + (0 if self.censored is None else len(self.censored))
 
-    def with_historic(self, historic: Historic) -> "Observations":
-        quiet = np.tile([-np.inf, historic.threshold], (historic.years - len(historic.peaks), 1))
+    def with_historic(self, historic: Historic | None, blocks_per_year: float) -> "Observations":
+        if historic is None:
+            return self
+        below = historic.blocks(blocks_per_year) - len(historic.peaks)
+        quiet = np.tile([-np.inf, historic.threshold], (below, 1))
         censored = quiet if self.censored is None else np.vstack([self.censored, quiet])
         return Observations(
             np.append(self.values, historic.peaks),

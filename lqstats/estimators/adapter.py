@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 from lqstats._scipy_private import shape_ranges
 from lqstats._types import Array, Distribution, Real
 from lqstats.estimators.lq import LQMoments
+from lqstats.estimators.matching.system import columns
 from lqstats.estimators.model import Coordinates, Edge, Fixed, Model, Span
 from lqstats.moments.population import quantiles_at
 from lqstats.moments.rule import Nodes
@@ -17,6 +18,10 @@ from lqstats.numerics.special import quietly
 
 _REACH = 9.0
 _PROBES = (-0.6, 0.1, 1.0)
+_EITHER_SIDE = Nodes.at(np.array([0.1, 0.5, 0.9]))
+_TAIL_STEP = 100.0
+_FAR = 1e-7 / _TAIL_STEP ** np.arange(3.0)
+_FAR_TAILS = Nodes.at(np.append(_FAR[::-1], 1 - _FAR), np.append(1 - _FAR[::-1], _FAR))
 
 
 class ScipyModel(Model):
@@ -54,9 +59,7 @@ class ScipyModel(Model):
         return np.asarray(values, dtype=float)
 
     def quantile(self, nodes: Nodes, *coordinates: Real) -> Array:
-        # A search visits absurd shapes, about which scipy's special functions may complain.
-        with warnings.catch_warnings(action="ignore"):
-            return quantiles_at(nodes, self.dist, *self._shapes(coordinates))
+        return quantiles_at(nodes, self.dist, *self._shapes(coordinates))
 
     def logpdf(self, z: Array, *coordinates: Real) -> Array:
         return self._call("logpdf", z, coordinates)
@@ -77,10 +80,31 @@ class ScipyModel(Model):
 
     def product_moments(self, *coordinates: Real) -> tuple[Real, Real, Real, Real]:
         with warnings.catch_warnings(action="ignore"):
-            mean, variance, skew, kurtosis = self.dist.stats(
-                *self._shapes(coordinates), moments="mvsk"
-            )
+            moments = self.dist.stats(*self._shapes(coordinates), moments="mvsk")
+        # scipy's formulas may run on where a moment has ceased to exist, so ask the tails.
+        gaps = np.abs(np.diff(self.quantile(_FAR_TAILS, *columns(coordinates))))
+        growth = np.fmax(gaps[..., 0] / gaps[..., 1], gaps[..., -1] / gaps[..., -2])
+        mean, variance, skew, kurtosis = (
+            np.where(np.isfinite(growth) & (growth**order >= _TAIL_STEP), np.nan, moment)
+            for order, moment in enumerate(moments, start=1)
+        )
         return mean, variance, skew, kurtosis
+
+    def is_symmetric(self, shapes: Coordinates) -> bool:
+        free = [index for index, value in enumerate(shapes) if value is None]
+        if not free:
+            return False
+        probes = [self._probes[i][:, None] if v is None else v for i, v in enumerate(shapes)]
+        quantiles = self.quantile(_EITHER_SIDE, *columns(probes))
+        low, middle, high = np.moveaxis(quantiles[np.isfinite(quantiles).all(-1)], -1, 0)
+        if not (low.size and (np.abs(low + high - 2 * middle) < 1e-9 * (high - low)).all()):
+            return False
+        if len(free) > 1:
+            raise ValueError(
+                f"moments can fit only one shape of a symmetric {self.name}; "
+                "fix the others, or use method='mle'"
+            )
+        return True
 
     def span(self, index: int, known: Coordinates, order: float, fixed: Fixed) -> Span:
         if self._ranges[index].integrality:

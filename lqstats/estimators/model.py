@@ -170,6 +170,10 @@ class Model(ABC):
     def loc_is_lower_bound(self, shapes: Coordinates) -> Real:
         return False
 
+    def is_symmetric(self, shapes: Coordinates) -> bool:
+        """Whether there are free shapes, but none that changes the skewness from zero."""
+        return False
+
     def likelihood_span(self, index: int, fixed: Fixed) -> Span:
         """The regular region, to which maximum likelihood falls back."""
         return self.span(index, [None] * len(self.shapes), 0, fixed)

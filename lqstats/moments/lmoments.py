@@ -14,6 +14,8 @@ from lqstats.numerics.cache import cached
 _PIECE = 2**16
 # Above this order the alternating sum over expected maxima loses more digits than quadrature.
 CLOSED_FORM_ORDERS = 8
+# Quantiles beyond this probability may be missing, where the tail has died away before it.
+REMOTE = 1e-9
 
 
 def sample_lmoments(sorted_x: Array, position: PlottingPosition | None, count: int) -> Array:
@@ -70,7 +72,7 @@ def integrate(rule: Rule, quantiles: Array) -> Array:
     """Apply an `l_rule`; NaN where the tails have not died away, since then there is no mean."""
     # Many quantile functions give out in the far tails, long after those have stopped counting.
     usable = np.isfinite(quantiles)
-    remote = np.minimum(rule.nodes.u, rule.nodes.exceedance) < 1e-12
+    remote = np.minimum(rule.nodes.u, rule.nodes.exceedance) < REMOTE
     middle = quantiles[..., [quantiles.shape[-1] // 2]]
     centred = np.where(usable | ~remote, quantiles - middle, 0.0)
     terms = np.abs(centred) * rule.weights[:, 0]

@@ -1,11 +1,13 @@
 """LQ- and L-moments of a distribution."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lqstats._scipy_private import frozen_parameters
 from lqstats._types import Array, Distribution, Frozen, Real
-from lqstats.moments.lmoments import CLOSED_FORM_ORDERS, integrate, l_rule
+from lqstats.moments.lmoments import CLOSED_FORM_ORDERS, REMOTE, integrate, l_rule
 from lqstats.moments.lqmoments import lq_rule
 from lqstats.moments.orders import as_orders, select
 from lqstats.moments.quick import Quick, as_quick
@@ -65,15 +67,33 @@ def population_lmoment(
 
 
 def quantiles_at(nodes: Nodes, dist: Distribution, *shapes: Real) -> Array:
-    """Standard quantiles from scipy's interface, each taken from the nearer tail."""
-    try:
-        upper = dist.isf(np.minimum(nodes.exceedance, 0.5), *shapes)
-        lower: Array = dist.ppf(np.minimum(nodes.u, 0.5), *shapes)
-        return np.asarray(np.where(nodes.u < 0.5, lower, upper))
-    except (ValueError, RuntimeError, OverflowError):
-        # Quantile functions that search for a root can give out in the far tails.
-        near = np.minimum(nodes.u, nodes.exceedance) > 1e-13
-        return np.where(near, dist.ppf(np.where(near, nodes.u, 0.5), *shapes), np.nan)
+    """Standard quantiles from scipy's interface, each taken from the nearer tail.
+
+    In the remote tails, many of scipy's quantile functions complain, saturate or go astray. Those
+    values are NaN.
+    """
+    below, chance = nodes.u < 0.5, np.minimum(nodes.u, nodes.exceedance)
+    remote = chance < REMOTE
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            lower = dist.ppf(np.where(below, chance, 0.0), *shapes)
+            quantiles = np.where(below, lower, dist.isf(np.where(below, 0.0, chance), *shapes))
+        except (ValueError, RuntimeError, OverflowError):
+            near = chance > 1e-13
+            quantiles = np.where(near, dist.ppf(np.where(near, nodes.u, 0.5), *shapes), np.nan)
+        if not remote.any():
+            return quantiles
+        # A bracket, as a quantile may have been rounded onto a bound. NaN spares scipy the rest.
+        inward = np.where(below, 1e-9, -1e-9) * (1 + np.abs(quantiles))
+        inner, outer = (
+            np.fmax(
+                dist.cdf(np.where(remote & below, z, np.nan), *shapes),
+                dist.sf(np.where(remote & ~below, z, np.nan), *shapes),
+            )
+            for z in (quantiles + inward, quantiles - inward)
+        )
+    confirmed = (inner > 0.99 * chance) & (outer < 1.01 * chance)
+    return np.where(confirmed | ~remote, quantiles, np.nan)
 
 
 def _rescaled(standard: Array, loc: Array, scale: Array) -> Array:

@@ -28,7 +28,7 @@ class Block(NamedTuple):
 def as_numbers(data: Any, what: str = "data") -> np.ndarray[Any, Any]:
     """`data` as an array of real numbers, masked if it was; a view wherever that is possible."""
     try:
-        array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
+        array = _with_masks(data)
     except ValueError as error:
         raise ValueError(
             f"the {what} are not a regular array of numbers; pad series of different lengths "
@@ -42,6 +42,23 @@ def as_numbers(data: Any, what: str = "data") -> np.ndarray[Any, Any]:
     raise ValueError(
         f"the {what} must be real numbers, not {kinds.get(array.dtype.kind, array.dtype)}"
     )
+
+
+def _with_masks(data: Any) -> np.ndarray[Any, Any]:
+    """Unlike `np.asarray`, this keeps the masks of arrays that come in a list."""
+    if isinstance(data, np.ma.MaskedArray):
+        return data
+    if isinstance(data, list | tuple) and _holds_masks(data):
+        return np.ma.stack([_with_masks(item) for item in data])
+    return np.asarray(data)
+
+
+def _holds_masks(items: list[Any] | tuple[Any, ...]) -> bool:
+    kinds = set(map(type, items))
+    if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+        return True
+    nested = list in kinds or tuple in kinds
+    return nested and any(_holds_masks(item) for item in items if isinstance(item, list | tuple))
 
 
 def _from_objects(array: np.ndarray[Any, Any], what: str) -> np.ndarray[Any, Any]:

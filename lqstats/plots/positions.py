@@ -30,7 +30,7 @@ def observed_points(fit: Fit) -> Points:
     probability = GRINGORTEN.all(len(values))
     if historic is not None:
         above = int(np.count_nonzero(values >= historic.threshold))
-        below = 1 - above / (len(gauged) + historic.years)
+        below = 1 - above / (len(gauged) + historic.blocks(fit.blocks_per_year))
         probability = np.append(
             below * GRINGORTEN.all(len(values) - above),
             below + (1 - below) * GRINGORTEN.all(above),

@@ -43,6 +43,16 @@ def test_pvalues_are_uniform_when_the_model_is_true():
     assert stats.kstest(pvalues, "uniform").pvalue > 0.01
 
 
+@doubtful_fits
+def test_rounding_does_not_reject_the_true_model():
+    samples = lqstats.gev.rvs(0.29, 83.8, 4.26, size=(100, 80), random_state=0).round() * 5 / 9
+    found = [
+        lqstats.fit("gev", x, "l").goodness(n_resamples=99, rng=i) for i, x in enumerate(samples)
+    ]
+    assert sum(each.ks_pvalue <= 0.05 for each in found) <= 10
+    assert "rounded to 0.555556" in found[0].notes[-1]
+
+
 def test_a_wrong_model_is_rejected():
     x = stats.pareto.rvs(2, size=80, random_state=1)
     assert lqstats.fit("gumbel", x).goodness(rng=1).ad_pvalue < 0.01

@@ -116,6 +116,13 @@ def test_a_likelihood_without_a_maximum_falls_back_to_simulation():
         fit.level_interval(100, method="profile")
 
 
+def test_an_estimate_outside_its_interval_is_reported():
+    x = np.append(np.zeros(12), stats.gamma.rvs(0.7, scale=3000, size=60, random_state=2))
+    fit = lqstats.fit("gev", x, "mle")
+    with pytest.warns(FitWarning, match="widened to reach it"):
+        assert fit.return_level(100) in fit.level_interval(100, method="simulation", rng=1)
+
+
 @doubtful_fits
 def test_a_batch_has_an_interval_for_each_series():
     data = np.vstack([draw("gev", (2, 40)), np.ones(40)])

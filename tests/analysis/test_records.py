@@ -57,6 +57,18 @@ def test_intervals_with_historic_floods(method, big_sandy):
     assert 0.6 * fit.return_level(100) < low < fit.return_level(100) < high
 
 
+def test_the_historic_period_is_in_years_also_for_monthly_maxima(big_sandy):
+    monthly = lqstats.fit("gev", big_sandy, historic=BIG_SANDY, blocks_per_year=12)
+    in_blocks = lqstats.fit("gev", big_sandy, historic=Historic(BIG_SANDY.peaks, 18000, 480))
+    assert monthly.params == in_blocks.params
+    options = {"method": "parametric", "n_resamples": 40, "rng": 1}
+    assert monthly.level_interval(10, **options) == in_blocks.level_interval(120, **options)
+    drawn = lqstats.posterior("gumbel", big_sandy, historic=BIG_SANDY, blocks_per_year=12, rng=1)
+    assert_allclose(
+        drawn.mode, lqstats.fit("gumbel", big_sandy, historic=in_blocks.historic).params, rtol=1e-4
+    )
+
+
 def test_what_is_refused(big_sandy):
     with pytest.raises(ValueError, match="need method='mle'"):
         lqstats.fit("gev", big_sandy, "lq", historic=BIG_SANDY)

@@ -60,6 +60,44 @@ def test_a_fixed_lower_bound_gives_the_textbook_lognormal(big_sandy):
     assert_allclose(lqstats.fit("lognorm", big_sandy, "mle", floc=0).params, want, rtol=1e-6)
 
 
+@doubtful_fits
+@pytest.mark.parametrize("method", ["lq", "l", "mm"])
+@pytest.mark.parametrize(("name", "shape"), [("t", 9), ("tukeylambda", 0.5), ("gennorm", 1.5)])
+def test_a_symmetric_family_takes_its_shape_from_the_kurtosis(name, shape, method):
+    x = getattr(stats, name).ppf((np.arange(20_000) + 0.5) / 20_000, shape, 100, 30)
+    assert_allclose(lqstats.fit(name, x, method).params, (shape, 100, 30), rtol=0.08)
+
+
+@doubtful_fits
+@pytest.mark.parametrize("method", ["lq", "l", "mm"])
+def test_the_frechet_is_the_heavy_tailed_gev(method, big_sandy):
+    """scipy's formulas for its moments stay finite where they no longer exist."""
+    want = lqstats.fit("gev", big_sandy**1.2, method).return_level(100)
+    assert lqstats.fit("invweibull", big_sandy**1.2, method).return_level(100) == pytest.approx(
+        want
+    )
+
+
+def test_l_moments_survive_a_quantile_function_that_goes_astray():
+    x = stats.invgauss.ppf((np.arange(500) + 0.5) / 500, 0.4, 10, 50)
+    assert_allclose(lqstats.fit("invgauss", x, "l").params, (0.4, 10, 50), rtol=0.03)
+    assert lqstats.population_lmoment(stats.invgauss(0.4), 1) == pytest.approx(0.4)
+    assert np.isnan(lqstats.population_lmoment(stats.t(0.5))).all()
+
+
+def test_a_maximum_at_a_kink_is_regular(big_sandy):
+    x = big_sandy[1:]
+    assert_allclose(lqstats.fit("laplace", x, "mle").params, stats.laplace.fit(x), rtol=1e-6)
+
+
+def test_a_maximum_next_to_a_bound_is_regular(series):
+    x = series("feather_oroville")
+    fit = lqstats.fit("pearson3", x, "mle")
+    for skew in (1.9, 1.95):
+        other = lqstats.fit("pearson3", x, "mle", fskew=skew)
+        assert fit.dist.logpdf(x).sum() > other.dist.logpdf(x).sum()
+
+
 def test_the_cauchy_has_no_l_moments():
     with pytest.raises(stats.FitError, match="cauchy"):
         lqstats.fit("cauchy", ideal("cauchy"), "l")

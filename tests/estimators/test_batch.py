@@ -74,6 +74,14 @@ def test_a_bad_series_never_stops_the_others(name, method):
     assert_array_equal(np.isnan(fit.params).all(0), fit.status == "failed")
 
 
+def test_masks_survive_in_lists(big_sandy):
+    masked = np.ma.masked_equal([*big_sandy, -9999], -9999)
+    want = gev.fit(big_sandy, method="l")
+    assert gev.fit(list(masked), method="l") == want
+    found = gev.fit([[masked], (masked,)], method="l", axis=-1)
+    assert_allclose(np.transpose(found), [[want, want]])
+
+
 def test_nan_policy_raise():
     with pytest.raises(ValueError, match="NaN"):
         gev.fit([[1, 2, 4, np.nan]], method="l", axis=1, nan_policy="raise")

@@ -42,6 +42,15 @@ def test_no_simplex_finds_a_better_fit(name, kind):
     assert dist.isf(0.1, *params) == pytest.approx(dist.isf(0.1, *PARENTS[name]), rel=0.01)
 
 
+@pytest.mark.parametrize("far", [1e10, 1e20, 1e300])
+@pytest.mark.parametrize("name", ["gev", "gumbel", "kappa"])
+def test_a_distant_limit_is_no_limit(name, far):
+    x = ideal(name, 40)
+    want = named(name).fit(stats.CensoredData(x, left=[90], right=[150]))
+    found = named(name).fit(stats.CensoredData(x, interval=[[-far, 90], [150, far]]))
+    assert_allclose(found, want, rtol=1e-6)
+
+
 def test_scipy_agrees_where_it_converges():
     data, _ = censor("gumbel", "both")
     assert_allclose(named("gumbel").fit(data), stats.gumbel_r.fit(data), rtol=1e-5)

@@ -137,6 +137,12 @@ def test_a_fixed_value_that_misses_the_sample_warns(method, held, big_sandy):
         gev.fit(big_sandy, method=method, **held)
 
 
+@pytest.mark.parametrize(("method", "c"), [("mm", -0.5), ("mm", -0.6), ("mm", -1.5), ("l", -1.5)])
+def test_a_fixed_shape_without_the_moments_has_no_fit(method, c, big_sandy):
+    with pytest.raises(stats.FitError, match="with the fixed parameters"):
+        gev.fit(big_sandy, method=method, fc=c)
+
+
 @pytest.mark.parametrize("held", [{"fscale": 0}, {"floc": np.inf}, {"fa": -1}, {"fb": np.nan}])
 def test_an_invalid_fixed_value_is_refused(held, big_sandy):
     with pytest.raises(ValueError, match="not a valid"):

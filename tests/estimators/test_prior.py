@@ -46,6 +46,14 @@ def test_a_sharp_prior_decides_the_shape(name, method, big_sandy):
     assert params[-3] == pytest.approx(-0.25, abs=1e-3)
 
 
+@pytest.mark.parametrize("n", [200, 201, 600, 3000])
+def test_a_sharp_prior_weighs_on_a_long_record_as_it_does_in_ml(n):
+    x, prior = gev.ppf((np.arange(n) + 0.5) / n, -0.05), stats.norm(-0.15, 0.015)
+    assert gev.fit(x, method="l", prior=prior)[0] == pytest.approx(
+        gev.fit(x, prior=prior)[0], abs=0.015
+    )
+
+
 @pytest.mark.parametrize("method", MAIN_METHODS)
 def test_a_long_record_outweighs_the_prior(method):
     x = gev.ppf((np.arange(20_000) + 0.5) / 20_000, 0.2)

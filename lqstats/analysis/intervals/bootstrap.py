@@ -43,8 +43,7 @@ def simulated_refits(fitted: Fitted, draws: int, rng: np.random.Generator) -> Re
 
 
 def _with_history(fitted: Fitted, historic: Historic, rng: np.random.Generator) -> Observations:
-    gauged, earlier = (fitted.simulate(1, n, rng)[0] for n in (fitted.n, historic.years))
-    noticed = Historic(
-        earlier[earlier >= historic.threshold].tolist(), historic.threshold, historic.years
-    )
-    return Observations(gauged).with_historic(noticed)
+    blocks = historic.blocks(fitted.blocks_per_year)
+    gauged, earlier = (fitted.simulate(1, n, rng)[0] for n in (fitted.n, blocks))
+    noticed = Historic(earlier[earlier >= historic.threshold].tolist(), historic.threshold, blocks)
+    return Observations(gauged).with_historic(noticed, 1)

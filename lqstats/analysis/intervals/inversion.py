@@ -80,6 +80,12 @@ def inverted_simulation(request: Request) -> Limits:
     if notes or prior is not None:
         # The estimate was found another way, so nothing else keeps it between the limits.
         estimate = request.quantity.at(fitted)
+        margin = 1e-9 * np.abs(estimate)
+        if ((estimate < limits.low - margin) | (estimate > limits.high + margin)).any():
+            warnings.append(
+                "The estimate lies outside the interval that the record's moments give, which is "
+                "widened to reach it. Doubt the estimate, and compare it with other methods."
+            )
         limits = limits._replace(
             low=np.minimum(limits.low, estimate), high=np.maximum(limits.high, estimate)
         )

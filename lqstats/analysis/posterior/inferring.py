@@ -89,7 +89,7 @@ def posterior(
         raise ValueError(f"n_draws must be from {_FEWEST_DRAWS} to {_MOST_DRAWS}, got {n_draws}")
     priors = priors_for(plan, prior)
     record = _record(data, nan_policy)
-    whole = record if historic is None else record.with_historic(historic)
+    whole = record.with_historic(historic, blocks_per_year)
     sample = _sample(plan, whole.without_zeros() if zeros else whole)
     generator = np.random.default_rng(rng)
     draws = Draws.of(Target(plan, sample, priors), operator.index(n_draws), generator)

@@ -18,6 +18,8 @@ class Basis(IntEnum):
     """What the shapes are found from, as the number of moments left to loc and scale."""
 
     RATIOS = 2
+    # The third moment is zero whatever the shape, which is found from the fourth.
+    SYMMETRIC = 3
     # loc is fixed and is the lower bound, so the first moment, measured from it, tells of shape.
     ANCHORED = 1
     # The same, with scale fixed too.
@@ -25,8 +27,8 @@ class Basis(IntEnum):
 
     def statistics(self, moments: Array) -> Array:
         ratios = moments[2:] / moments[1:2]
-        if self is Basis.RATIOS:
-            return ratios
+        if self >= Basis.RATIOS:
+            return ratios[self - Basis.RATIOS :]
         variation = np.log(moments[1:2] / moments[0])
         if self is Basis.ANCHORED:
             return np.concatenate([variation, ratios])

@@ -83,13 +83,14 @@ class MomentEstimator(Estimator):
 
     def _posterior_shapes(self, equations: Equations, n: int, prior: Prior) -> Array:
         key = (equations.model, self.system, equations.basis, equations.fixed.shapes, prior)
-        shapes = calibration(*key, min(n, LONGEST)).posterior_mean(equations.targets)
+        calibrated = calibration(*key, min(n, LONGEST))
+        shapes = calibrated.posterior_mean(equations.targets)
         if n <= LONGEST:
             return shapes
         plain, _, flags = solve.solve_shapes(equations)
         tail = equations.free.index(equations.model.tail_shape or 0)
         plain[tail] = np.clip(plain[tail], *prior.support())
-        return np.where(flags & NO_SOLUTION, shapes, plain + (shapes - plain) * LONGEST / n)
+        return np.where(flags & NO_SOLUTION, shapes, plain + (shapes - plain) * calibrated.fade(n))
 
     def shortcut(self, model: Model, x: Array, fixed: Fixed) -> list[float] | None:
         if fixed.loc is not None or fixed.scale is not None or not model.tabulated:
@@ -99,7 +100,7 @@ class MomentEstimator(Estimator):
         if not solve.has_spread(moments):
             return None
         found = self._standard_fit(model, fixed, len(x), [value / second for value in higher])
-        if found is None or not (found[-1] > 0 and math.isfinite(found[-2])):
+        if found is None or not (0 < found[-1] < math.inf and math.isfinite(found[-2])):
             return None
         scale = second / found[-1]
         return [*found[:-2], first - scale * found[-2], scale]
@@ -177,7 +178,7 @@ class MomentEstimator(Estimator):
                 "spread to fit; most values may be tied. "
                 "Try method='l', or another quantile estimator."
             )
-        if solve.basis_for(model, fixed) is not Basis.RATIOS and sample[0, 0] <= fixed.loc:
+        if solve.basis_for(model, fixed) < Basis.RATIOS and sample[0, 0] <= fixed.loc:
             return f"The data lie below the lower bound, which is fixed at loc = {fixed.loc:g}."
         figures = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in observed.items())
         held = " with the fixed parameters" if len(fixed.free) < len(fixed.values) else ""

@@ -5,7 +5,7 @@ size show at each shape; that removes their small-sample bias too. The simulatio
 seed, so the same data always give the same fit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -20,7 +20,7 @@ from lqstats.numerics.cache import cached
 from lqstats.numerics.curve import Curve
 from lqstats.numerics.special import quietly
 
-# Longer records are calibrated at this length, and the prior's pull is scaled down by 1/n.
+# Longer records are calibrated at this length, and the prior's pull is scaled down to theirs.
 LONGEST = 200
 
 # For one and for two free shapes: samples, simulated shapes, and shapes summed over.
@@ -38,6 +38,8 @@ class Calibration:
     coefficients: Array
     least: Array
     greatest: Array
+    # The prior's share of the posterior's precision.
+    pull: float = 0.0
     curve: Curve | None = None
 
     @property
@@ -59,12 +61,20 @@ class Calibration:
         assert self.curve is not None
         return self.curve.at(min(max(statistic, self.least.item()), self.greatest.item()))[0]
 
+    def fade(self, n: int) -> float:
+        """The prior's pull on n values over that on `LONGEST`, as the data's precision goes as n."""
+        return 1 / (self.pull + (1 - self.pull) * n / LONGEST)
+
     def _summed(self, statistics: Array) -> Array:
+        weights = self.weights(statistics)
+        return np.asarray(self.grid @ weights.T / weights.sum(1))
+
+    def weights(self, statistics: Array) -> Array:
+        """A row over the grid for each series, in proportion to the posterior."""
         extended = np.vstack([np.arcsinh(statistics), np.ones(statistics.shape[1])]).T
         products = (extended[:, :, None] * extended[:, None, :]).reshape(len(extended), -1)
         log_weights = products @ self.coefficients
-        weights = np.exp(log_weights - log_weights.max(1, keepdims=True))
-        return np.asarray(self.grid @ weights.T / weights.sum(1))
+        return np.asarray(np.exp(log_weights - log_weights.max(1, keepdims=True)))
 
 
 @cached
@@ -95,7 +105,8 @@ def calibration(
     whiten = np.linalg.inv(root)
     affine = np.concatenate([whiten, -whiten @ mean[..., None]], axis=2)
     quadratic = -0.5 * affine.swapaxes(1, 2) @ affine
-    log_prior = prior.logpdf(grid[free.index(model.tail_shape or 0)])
+    tail = grid[free.index(model.tail_shape or 0)]
+    log_prior = prior.logpdf(tail)
     quadratic[:, -1, -1] += np.maximum(log_prior, -1e6) + np.linalg.slogdet(whiten)[1]
     if model.nesting is not None and len(free) == 2:
         outer, inner = model.nesting
@@ -106,15 +117,18 @@ def calibration(
         np.sinh(v)[:, None] for v in ((mean - 3 * sd).min(0), (mean + 3 * sd).max(0))
     )
     found = Calibration(grid, quadratic.reshape(len(mean), -1).T, least, greatest)
+    before = np.exp(log_prior - log_prior.max())
+    (after,) = found.weights(np.sinh(np.average(mean, 0, before))[:, None])
+    narrowing = np.cov(tail, aweights=after, ddof=0) / np.cov(tail, aweights=before, ddof=0)
+    found = replace(found, pull=min(float(narrowing), 1.0))
     if len(free) > 1:
         return found
     low, high = float(least[0, 0]), float(greatest[0, 0])
     # A more skewed record must never get a lighter tail.
     values = np.minimum.accumulate(found.posterior_mean(np.linspace(low, high, 513)[None]), axis=1)
     margin = 1e-9 * (high - low)
-    return Calibration(
-        grid, found.coefficients, least + margin, greatest - margin, Curve(low, high, values)
-    )
+    curve = Curve(low, high, values)
+    return replace(found, least=least + margin, greatest=greatest - margin, curve=curve)
 
 
 def _range(equations: Equations, index: int, prior: Prior) -> tuple[float, float]:

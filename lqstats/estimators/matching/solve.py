@@ -21,6 +21,8 @@ _SEARCH_ROWS = 1024
 
 def basis_for(model: Model, fixed: Fixed) -> Basis:
     """The basis of a block in which loc is the lower bound for every series or for none."""
+    if model.is_symmetric(fixed.shapes):
+        return Basis.SYMMETRIC
     if fixed.loc is None or not np.all(model.loc_is_lower_bound(fixed.shapes)):
         return Basis.RATIOS
     return Basis.ANCHORED if fixed.scale is None else Basis.ABSOLUTE
@@ -32,7 +34,7 @@ def moments_needed(model: Model, fixed: Fixed) -> int:
 
 def equations_for(model: Model, system: System, moments: Array, fixed: Fixed) -> Equations:
     basis = basis_for(model, fixed)
-    if basis is not Basis.RATIOS:
+    if basis < Basis.RATIOS:
         moments = np.concatenate([moments[:1] - fixed.loc, moments[1:]])
     if basis is Basis.ABSOLUTE:
         moments = moments / fixed.scale

@@ -32,8 +32,13 @@ class Censoring(NamedTuple):
 
     def with_limits(self, x: Array) -> Array:
         """The exact values and the finite limits, sorted: enough to standardise and start from."""
-        limits = np.concatenate([self.low, self.high])
-        return np.sort(np.concatenate([x, limits[np.isfinite(limits)]]))
+        low, high = self.low[np.isfinite(self.low)], self.high[np.isfinite(self.high)]
+        # A limit far out on its open side, such as 1e20 for "no limit", says nothing of the scale.
+        reached, passed = np.append(x, low), np.append(x, high)
+        if reached.size and passed.size and (top := reached.max()) > (bottom := passed.min()):
+            margin = 3 * (top - bottom)
+            low, high = low[low > bottom - margin], high[high < top + margin]
+        return np.sort(np.concatenate([x, low, high]))
 
 
 class Likelihood:

@@ -10,6 +10,7 @@ from lqstats.estimators.model import Edge, Span
 from lqstats.estimators.optimum.edges import search_edge
 from lqstats.estimators.optimum.likelihood import Likelihood
 from lqstats.estimators.optimum.problem import Best, coordinates_of
+from lqstats.estimators.optimum.simplex import interior_maximum
 from lqstats.numerics.minimise import Minimum, Wall, minimise
 
 _HEAVIEST_TAIL = -10.0
@@ -77,6 +78,8 @@ class _Search:
                     rows = rows[~np.broadcast_to(edge.forced, problem.size)[rows]]
         if rows.size:
             self._search_interior(rows, floor, guess)
+        if self.model.density_terms is None:
+            self._search_without_derivatives()
         if floor is not None:
             regular.value[regular.value > floor.value + 1e-9] = np.inf
             fallback.offer(np.arange(problem.size), floor.points, floor.value)
@@ -109,6 +112,15 @@ class _Search:
         else:
             points, series = problem.starts(rows, True, *box)
             self._climb(np.vstack([floor.points[rows], points]), np.concatenate([rows, series]))
+
+    def _search_without_derivatives(self) -> None:
+        region = self.region
+        for row in np.flatnonzero(self.fallback.found & ~self.regular.found).tolist():
+            start = self.fallback.points[row]
+            if found := interior_maximum(
+                self.likelihood, row, start, region.low[row], region.high[row]
+            ):
+                self.regular.points[row], self.regular.value[row] = found
 
     def _climb(self, points: Array, series: Index) -> None:
         if not series.size:
