@@ -14,6 +14,9 @@ from lqstats.moments.quick import Quick, as_quick
 from lqstats.moments.rule import Nodes
 from lqstats.numerics.special import quietly
 
+# Where some of scipy's searches for a quantile give up, and return their limit.
+_SATURATED = 1e99
+
 
 def population_lqmoment(
     frozen: Frozen,
@@ -81,8 +84,9 @@ def quantiles_at(nodes: Nodes, dist: Distribution, *shapes: Real) -> Array:
         except (ValueError, RuntimeError, OverflowError):
             near = chance > 1e-13
             quantiles = np.where(near, dist.ppf(np.where(near, nodes.u, 0.5), *shapes), np.nan)
+        quantiles = np.where(np.abs(quantiles) < _SATURATED, quantiles, np.nan)
         if not remote.any():
-            return quantiles
+            return np.asarray(quantiles)
         # A bracket, as a quantile may have been rounded onto a bound. NaN spares scipy the rest.
         inward = np.where(below, 1e-9, -1e-9) * (1 + np.abs(quantiles))
         inner, outer = (

@@ -85,9 +85,16 @@ def test_l_moments_survive_a_quantile_function_that_goes_astray():
     assert np.isnan(lqstats.population_lmoment(stats.t(0.5))).all()
 
 
-def test_a_maximum_at_a_kink_is_regular(big_sandy):
-    x = big_sandy[1:]
-    assert_allclose(lqstats.fit("laplace", x, "mle").params, stats.laplace.fit(x), rtol=1e-6)
+@pytest.mark.parametrize("method", ["lq", "l"])
+def test_no_t_is_as_flat_as_the_uniform(method):
+    with pytest.warns(lqstats.FitWarning, match="boundary"):
+        assert lqstats.fit("t", np.arange(1.0, 21), method).params.df > 1000
+
+
+def test_a_maximum_at_a_kink_is_found_but_not_profiled(big_sandy):
+    fit = lqstats.fit("laplace", big_sandy[1:], "mle")
+    assert_allclose(fit.params, stats.laplace.fit(big_sandy[1:]), rtol=1e-6)
+    assert fit.level_interval(100, rng=1).method == "simulation"
 
 
 def test_a_maximum_next_to_a_bound_is_regular(series):

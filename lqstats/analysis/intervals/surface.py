@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from lqstats._types import Array
+from lqstats._types import Array, Index
 from lqstats.analysis.fitted import Fitted
 from lqstats.analysis.intervals.result import Quantity
 from lqstats.estimators.mle import MaximumLikelihood
 from lqstats.estimators.optimum.problem import reduced, shapes_of
+from lqstats.numerics.minimise import by_differences
 
 _STEP = 1e-5
 
@@ -39,8 +40,20 @@ class Surface:
         )
         curved = np.isfinite(self.information).all() and np.linalg.eigvalsh(self.information)[0] > 0
         self.is_regular = bool(
-            not found.flags[0] and curved and not (touching and plan.fixed.loc is None)
+            not found.flags[0]
+            and curved
+            and not (touching and plan.fixed.loc is None)
+            and (self.problem.model.density_terms is not None or self._is_smooth())
         )
+
+    def _is_smooth(self) -> bool:
+        """At a kink, such as the Laplace's, the curvature depends on the step that measures it."""
+
+        def value(positions: Array, _: Index) -> Array:
+            return self.likelihood.value(self.points(positions), np.zeros(len(positions), np.intp))
+
+        coarse = by_differences(value, 20 * _STEP)(self.peak, np.zeros(1, np.intp))[2][0]
+        return np.allclose(coarse.diagonal(), self.information.diagonal(), rtol=0.05, atol=0)
 
     def points(self, positions: Array) -> Array:
         return self.problem.points(positions, np.zeros(len(positions), dtype=np.intp))

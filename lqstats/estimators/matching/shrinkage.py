@@ -62,7 +62,7 @@ class Calibration:
         return self.curve.at(min(max(statistic, self.least.item()), self.greatest.item()))[0]
 
     def fade(self, n: int) -> float:
-        """The prior's pull on n values over that on `LONGEST`, as the data's precision goes as n."""
+        """The prior's pull on n values over that on `LONGEST`: the data's precision goes as n."""
         return 1 / (self.pull + (1 - self.pull) * n / LONGEST)
 
     def _summed(self, statistics: Array) -> Array:
