@@ -93,6 +93,8 @@ def parse_day(text: str, day_first: bool) -> int | None:
             year, month, day = (day, month, year) if day_first else (day, year, month)
     elif parts := _with_month_name(text):
         year, month, day = parts
+    elif len(digits := str(whole_number(text))) == 8:  # 19500314, formatted as a number.
+        year, month, day = digits[:4], digits[4:6], digits[6:]
     else:
         return None
     return day_number(_full_year(year), int(month), int(day))

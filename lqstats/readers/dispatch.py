@@ -8,7 +8,7 @@ from typing import Protocol
 from lqstats.readers import limits
 from lqstats.readers.decoding import Text
 from lqstats.readers.delimited import text_source
-from lqstats.readers.formats import nrfa, table, usgs_peaks, usgs_series, watstore
+from lqstats.readers.formats import grdc, nrfa, table, usgs_peaks, usgs_series, watstore
 from lqstats.readers.options import Options, mark_texts, month_number, separator_character
 from lqstats.readers.record import ReadError, Record, failed
 from lqstats.readers.source import File, Source, load
@@ -28,7 +28,7 @@ class Format(Protocol):
 
 
 # The first that matches is used, and `table` matches everything.
-FORMATS: tuple[Format, ...] = (nrfa, watstore, usgs_peaks, usgs_series, table)
+FORMATS: tuple[Format, ...] = (nrfa, watstore, usgs_peaks, usgs_series, grdc, table)
 
 
 def read(
@@ -50,8 +50,8 @@ def read(
     r"""Read the annual series in a gauge file.
 
     The format is told from the content: USGS peak, daily and instantaneous files, WATSTORE
-    (PeakFQ) input, NRFA .AM, delimited text and .xlsx. Daily and sub-daily series become annual
-    maxima. Whatever is left out or interpreted is said in the notes of each record.
+    (PeakFQ) input, NRFA .AM, GRDC, delimited text and .xlsx. Daily and sub-daily series become
+    annual maxima. Whatever is left out or interpreted is said in the notes of each record.
 
     Parameters
     ----------

@@ -38,6 +38,8 @@ class Record:
     error : str or None
         Why this series could not be read while others in the file could. `values` is then
         empty, and the reason is among the notes too.
+    station : str or None
+        The file's one station, where the series is named by its column.
     """
 
     name: str
@@ -48,6 +50,12 @@ class Record:
     source: str = ""
     historic: tuple[tuple[int, float], ...] = ()
     error: str | None = None
+    station: str | None = None
+
+    @property
+    def title(self) -> str:
+        """The name, after the station where the name does not give it."""
+        return f"{self.station} {self.name}" if self.station else self.name
 
 
 def failed(name: str, source: str, error: ReadError) -> Record:

@@ -17,12 +17,17 @@ MARKS = ["", "NA", "n/a", "--", "NaN", "#N/A", "-999", "-9999"]
 DATE_STYLES = ["%Y", "%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%B %d, %Y"]
 
 
+def is_no_mark(number):
+    """Three nines or more can stand for a gap."""
+    return number < 999 or set(str(number)) != {"9"}
+
+
 @st.composite
 def networks(draw):
     """Values by station and year, None where missing."""
     start, length = draw(st.integers(1850, 1990)), draw(st.integers(5, 25))
     digits = draw(st.integers(0, 3))
-    value = st.integers(0, 10**7).map(lambda number: number / 10**digits)
+    value = st.integers(0, 10**7).filter(is_no_mark).map(lambda number: number / 10**digits)
     names = draw(st.sampled_from([["Débit"], ["Peak flow", "Rain"], ["04001", "04002", "04010"]]))
     network = {}
     for name in names:
@@ -132,7 +137,7 @@ def test_any_table_reads_back_equal(drawn, style):
 
 @settings(max_examples=200)
 @given(
-    st.lists(st.integers(1, 999_999), min_size=3, max_size=20),
+    st.lists(st.integers(1, 999_999).filter(is_no_mark), min_size=3, max_size=20),
     st.sampled_from([",", "."]),
     st.sampled_from([",", ";", "\t", " "]),
     st.booleans(),

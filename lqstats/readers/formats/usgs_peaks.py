@@ -1,6 +1,7 @@
 """USGS annual peak files (RDB), also after a spreadsheet has saved them in another form."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -22,14 +23,23 @@ from lqstats.readers.tables.vocabulary import has_summary_word
 from lqstats.readers.wording import printable, quote
 
 DESCRIPTION = "USGS annual peaks"
-_REQUIRED = {"peak_dt", "peak_va"}
+_OTHER_DATE_FIELDS = ("datetime", "date", "water_year", "wateryear", "wy", "year")
 _PARTIAL_DATE = re.compile(r"([12]\d{3})(?:[-/](0\d|1[0-2])(?:[-/]00)?)?", re.ASCII)
 
 Entry = tuple[int, dict[str, str]]
 
 
 def matches(source: Source) -> bool:
-    return any(words >= _REQUIRED for words in source.header_words)
+    return any(map(_date_field, source.header_words))
+
+
+def _date_field(words: Collection[str]) -> str | None:
+    """The field that dates the peaks, if the words are the header of a peak file."""
+    if "peak_va" not in words:
+        return None
+    # Download packages rename the date. The codes must still keep historic peaks out.
+    names = ("peak_dt", *(_OTHER_DATE_FIELDS if "peak_cd" in words else ()))
+    return next((name for name in names if name in words), None)
 
 
 def read(source: Source, options: Options) -> list[Record]:
@@ -73,8 +83,8 @@ def _entries(source: Source) -> tuple[list[Entry], list[str]]:
         words = field_names(cells)
         if is_comment(cells) and not (names and len(cells) > 4):
             continue
-        if set(words) >= _REQUIRED:
-            names = words
+        if date_field := _date_field(words):
+            names = ["peak_dt" if word == date_field else word for word in words]
         elif names and not is_format_row(cells):
             fields = dict(zip(names, [*cells, *[""] * len(names)], strict=False))
             has_date = re.search(r"\d", fields["peak_dt"])

@@ -11,6 +11,8 @@ from lqstats.readers.tables.timeline import Timeline
 from lqstats.readers.tables.vocabulary import Role, words_of
 from lqstats.readers.wording import quote
 
+_MANY_REPEATS = 0.2
+
 
 class _Labels:
     """The distinct texts of a column over the data rows."""
@@ -40,25 +42,48 @@ def group_rows(
         by_station = station.codes if station else np.zeros_like(rows)
         if not _repeat_share(timeline, rows, by_station) and timeline.columns:
             splitting = [labels for labels in splitting if labels is station]
+    if options.repeated_years == "error":
+        splitting += _further_labels(roles, timeline, rows, splitting)
     used = [labels.column for labels in splitting]
     if not splitting:
         name = station.named[0] if station and station.named else ""
         return {name: rows}, [station.column] if station else []
 
-    combined = np.zeros_like(rows)
     for labels in splitting:
         for at in np.flatnonzero(np.isin(labels.codes, labels.blanks))[:1]:
             raise ReadError(
                 f"line {table.lines[rows[at]]}: {quote(labels.column.label)} is blank, so the "
                 "row belongs to no series; fill it in"
             )
-        combined = np.unique(combined * len(labels.texts) + labels.codes, return_inverse=True)[1]
+    combined = _combine(splitting, rows)
     order = np.argsort(combined, kind="stable")
     groups: dict[str, Ints] = {}
     for members in np.split(order, np.flatnonzero(np.diff(combined[order])) + 1):
         name = " ".join(labels.texts[labels.codes[members[0]]] for labels in splitting)
         groups[name if name not in groups else f"{name} ({len(groups) + 1})"] = rows[members]
     return groups, used
+
+
+def _combine(several: list[_Labels], rows: Ints) -> Ints:
+    combined = np.zeros_like(rows)
+    for labels in several:
+        combined = np.unique(combined * len(labels.texts) + labels.codes, return_inverse=True)[1]
+    return combined
+
+
+def _further_labels(
+    roles: Roles, timeline: Timeline, rows: Ints, splitting: list[_Labels]
+) -> list[_Labels]:
+    """A column such as MAX/MIN that accounts for every repeat of a time that is still left."""
+    if _repeat_share(timeline, rows, _combine(splitting, rows)) <= _MANY_REPEATS:
+        return []
+    for column in (*roles.all(None), *roles.all(Role.NAME), *roles.all(Role.FLAG)):
+        labels = _Labels(column, rows)
+        if labels.blanks or len(labels.named) > rows.size / 4:
+            continue
+        if not _repeat_share(timeline, rows, _combine([*splitting, labels], rows)):
+            return [labels]
+    return []
 
 
 def _station(
@@ -73,7 +98,7 @@ def _station(
         labels = _Labels(column, rows)
         if len(labels.named) <= rows.size / 2 and (repeats or not labels.blanks):
             return labels
-    if repeats > 0.2:
+    if repeats > _MANY_REPEATS:
         for column in roles.all(None):
             labels = _Labels(column, rows)
             is_full = not any(map(is_missing, labels.named)) and not labels.blanks

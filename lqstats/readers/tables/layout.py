@@ -11,19 +11,27 @@ from lqstats.readers.dates import parse_year
 from lqstats.readers.numerals import any_number, is_missing
 from lqstats.readers.record import ReadError
 from lqstats.readers.source import Row
-from lqstats.readers.tables.cells import is_comment, is_datum, is_spoilt_number, is_text
+from lqstats.readers.tables.cells import (
+    is_comment,
+    is_datum,
+    is_format_row,
+    is_spoilt_number,
+    is_text,
+)
 from lqstats.readers.tables.column import Column, Table, gather
+from lqstats.readers.tables.grids import unfold
 from lqstats.readers.tables.strays import stray_note
 from lqstats.readers.tables.vocabulary import Role, is_key_name, names_unit, role_of, unit_in
 from lqstats.readers.wording import printable, quote
 
 _HEAD_DATA_ROWS = 120
 _HEAD_ROWS = 20_000
+_YEAR_PREFIX = re.compile(r"^(?:x|y|yr|year)[ _.]?(?=\d{4}$)", re.IGNORECASE)
 
 
 def find_table(rows: Iterator[Row], separator: str | None) -> Table:
     """The table in a stream of rows."""
-    head = _take_head(rows)
+    head = [row for row in _take_head(rows) if not is_format_row(row[1])]
     shape = _Shape([cells for _, cells in head if not is_comment(cells)])
     first = next((at for at, (_, cells) in enumerate(head) if shape.fits(cells)), None)
     if first is None:
@@ -54,7 +62,42 @@ def find_table(rows: Iterator[Row], separator: str | None) -> Table:
     table.comments += [
         row for row in skipped if is_comment(row[1]) and shape.has_data(_bare(row[1]))
     ]
-    return _upright(table)
+    if at is not None and at > 0:
+        _tell_apart(table, head[at - 1][1])
+    table = _upright(unfold(table))
+    if at is None:
+        table.notes += _first_row_note(table)
+    return table
+
+
+def _tell_apart(table: Table, above: list[str]) -> None:
+    """Put the row above the header in front of names that repeat, as below merged cells."""
+    counts = Counter(column.name for column in table.columns if column.name)
+    repeated = [column for column in table.columns if counts[column.name] > 1]
+    labels = [printable(cell) for cell in above]
+    for at in range(1, len(labels)):
+        labels[at] = labels[at] or labels[at - 1]
+    if not repeated or is_comment(above) or len(set(labels) - {""}) < 2:
+        return
+    for column in repeated:
+        if role_of(column.name) not in (Role.YEAR, Role.DATE):
+            column.name = f"{labels[min(column.position, len(labels) - 1)]} {column.name}".strip()
+
+
+def _first_row_note(table: Table) -> list[str]:
+    """A count, an id or pandas' ``0`` above bare numbers cannot be told from a value."""
+    line, cells = table.row(0)
+    if table.lines.size < 5 or not all(cell.strip().isdigit() for cell in cells):
+        return []
+    for cell, column in zip(cells, table.columns, strict=True):
+        rest = [number for text in column.sample[1:] if (number := any_number(text)) is not None]
+        first = any_number(cell) or 0.0
+        if not rest or not (first < min(rest) / 3 or first > 3 * max(rest)):
+            return []
+    return [
+        f"Line {line} ({quote(', '.join(cells))}) is unlike the rest, but was read as data; if it "
+        "is a heading, put a word in it."
+    ]
 
 
 class _Shape:
@@ -192,17 +235,20 @@ def _years_across(cells: list[str]) -> bool:
 
 def _upright(table: Table) -> Table:
     """The table with one series to a column, where the file has one to a row."""
-    names = [column.name for column in table.columns]
+    # R puts an X before a name that begins with a digit.
+    names = [_YEAR_PREFIX.sub("", column.name) for column in table.columns]
     if table.lines.size == 1 and len(names) > 4 and not any(names):
         line, cells = table.row(0)
         if all(any_number(cell) is not None or is_missing(cell) for cell in cells):
             column = Column.of("", cells)
             return Table([column], np.full(len(cells), line), table.separator, table.notes)
-    dated = [column for column in table.columns if parse_year(column.name)]
-    labels = [column for column in table.columns if not parse_year(column.name) and column.sample]
+    dated = [column for column in table.columns if parse_year(names[column.position])]
+    labels = [column for column in table.columns if column not in dated and column.sample]
+    if len(labels) > 1 and not labels[0].name and labels[0].share(any_number) == 1:
+        labels = labels[1:]  # Row numbers, as R and pandas write them.
     if not _years_across(names) or any(_years_across(column.sample) for column in labels):
         return table
-    columns = [Column.of("year", [column.name for column in dated])]
+    columns = [Column.of("year", [names[column.position] for column in dated])]
     for at in range(table.lines.size):
         name = printable(labels[0].cell(at)) if labels else ""
         columns.append(Column.of(name, [column.cell(at) for column in dated], at + 1))

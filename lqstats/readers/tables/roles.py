@@ -6,9 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from lqstats.readers import dates
-from lqstats.readers.numerals import any_number, whole_number, without_qualifier
+from lqstats.readers.numerals import any_number, is_missing, whole_number, without_qualifier
 from lqstats.readers.record import ReadError
 from lqstats.readers.tables.column import Column, Table
+from lqstats.readers.tables.companions import companion_roles, is_series_of_station
+from lqstats.readers.tables.values import is_sentinel
 from lqstats.readers.tables.vocabulary import (
     Role,
     is_coordinate,
@@ -35,8 +37,12 @@ class Roles(dict[Column, Role | None]):
     def first(self, role: Role) -> Column | None:
         """The fullest, most plainly named column of a role: not "year of last peak"."""
 
-        def merit(column: Column) -> tuple[int, bool]:
-            return round(len(column.sample), -1), is_only_about_time(column.name)
+        def merit(column: Column) -> tuple[int, bool, int]:
+            # Beside a water year, the calendar year of annual peaks repeats.
+            distinct = len(set(column.sample)) if role is Role.YEAR else 0
+            is_annual = distinct > len(column.sample) / 8
+            fullness = round(len(column.sample), -1)
+            return fullness, is_only_about_time(column.name), distinct * is_annual
 
         return max(self.all(role), key=merit, default=None)
 
@@ -71,7 +77,7 @@ def assign_roles(table: Table) -> Roles:
         has_time = bool(roles.all(Role.YEAR) or roles.all(Role.DATE))
         if _are_years(column, has_time, has_company):
             roles[column] = Role.YEAR
-        elif has_company and column.share(dates.any_moment) > 0.9:
+        elif has_company and (column.share(dates.any_moment) > 0.9 or _are_stamps(column)):
             roles[column] = Role.DATE
     _find_date_parts(table, roles)
     time = roles.first(Role.DATE) or roles.first(Role.YEAR)
@@ -82,7 +88,26 @@ def assign_roles(table: Table) -> Roles:
         if is_open and (role := _counter_role(column, times_repeat)):
             roles[column] = role
             value_count -= 1
+    for column in roles.all(Role.STATION):
+        if is_series_of_station(column, time):
+            roles[column] = Role.VALUE
+    roles.update(companion_roles(table, roles))
+    unmeasured = list(filter(_is_all_marks, roles.all(Role.VALUE)))
+    if len(unmeasured) < len(roles.all(Role.VALUE)):
+        roles.update(dict.fromkeys(unmeasured, Role.NO_VALUES))
     return roles
+
+
+def _are_stamps(column: Column) -> bool:
+    """Whether numbers are dates with the hour, like 2000013115."""
+    return column.share(dates.parse_digits) > 0.9
+
+
+def _is_all_marks(column: Column) -> bool:
+    def is_void(cell: str) -> bool:
+        return is_missing(cell) or is_sentinel(cell)
+
+    return all(all(map(is_void, set(chunk.split("\0")))) for chunk in column.chunks)
 
 
 def _role(column: Column) -> Role | None:
@@ -94,6 +119,8 @@ def _role(column: Column) -> Role | None:
         if time_role := _time_role(column, named, numeric):
             return time_role
         named = None if named in (Role.YEAR, Role.DATE) else named
+    if named is Role.DAY and column.share(lambda c: (whole_number(c) or 0) > 31 or None) > _MOSTLY:
+        return Role.DAY_OF_YEAR
     if named is Role.MONTH and column.share(dates.parse_month) < 0.8:
         named = None  # "mm" is a unit as well.
     if named is Role.SITE and not is_coordinate(column.name):
@@ -113,14 +140,19 @@ def _role(column: Column) -> Role | None:
     if named not in (None, Role.VALUE):
         return named
     # One number is enough under a name such as "flow", so that bad cells are reported.
-    return Role.VALUE if numeric >= _MOSTLY or (named and numeric) else None
+    if numeric >= _MOSTLY or (named and numeric):
+        return Role.VALUE
+    # So are cells such as "120 cfs", or another column would be fitted in their place.
+    is_varied = len(set(column.sample)) > len(column.sample) / 4
+    dressed = column.share(lambda cell: re.match(r"[\d.,]+ ?[^\W\d]", cell))
+    return Role.VALUE if named and is_varied and dressed > 0.8 else None
 
 
 def _time_role(column: Column, named: Role | None, numeric: float) -> Role | None:
     certain = is_only_about_time(column.name)
     if column.share(dates.span_start) > 0.8:
         return Role.YEAR
-    if column.share(dates.any_moment) >= _MOSTLY:
+    if column.share(dates.any_moment) >= _MOSTLY or _are_stamps(column):
         return Role.DATE
     if column.share(dates.parse_clock) >= _MOSTLY:
         return Role.HOUR

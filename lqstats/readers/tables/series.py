@@ -1,7 +1,7 @@
 """A table to records: one for each station and column of values."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +17,7 @@ from lqstats.readers.tables.column import Column, Table
 from lqstats.readers.tables.decimals import decimal_marks
 from lqstats.readers.tables.grouping import group_rows
 from lqstats.readers.tables.roles import Roles, UnknownColumnError, assign_roles, find_column
-from lqstats.readers.tables.strays import stray_note
+from lqstats.readers.tables.strays import check_stacked, stray_note
 from lqstats.readers.tables.timeline import Timeline, find_timeline
 from lqstats.readers.tables.values import Values
 from lqstats.readers.tables.vocabulary import Role
@@ -66,7 +66,9 @@ def table_records(
         for group, (label, rows) in enumerate(groups.items()):
             name = _name(label if name_by_station else "", column, len(columns))
             build = partial(series.record, name, rows)
-            records[group, column.position] = attempt(name, description, build)
+            record = attempt(name, description, build)
+            station = None if name_by_station else label or None
+            records[group, column.position] = replace(record, station=station)
     return [records[key] for key in sorted(records)]
 
 
@@ -153,6 +155,7 @@ class _Series:
     def record(self, name: str, rows: Ints) -> Record:
         column, options = self.values.column, self.values.options
         lines = np.full(rows.size, column.line) if column.line else self.table.lines[rows]
+        check_stacked(self.table, self.timeline.is_data, rows, column)
         numbers, notes = self.values.take(rows, lines)
         gaps = np.isnan(numbers)
         if gaps.all():

@@ -5,14 +5,15 @@ import re
 import numpy as np
 
 from lqstats.readers.numerals import any_number, is_missing
-from lqstats.readers.record import Mask, ReadError
+from lqstats.readers.record import Ints, Mask, ReadError
 from lqstats.readers.source import Row
 from lqstats.readers.tables.cells import is_datum, is_spoilt_number, is_text
 from lqstats.readers.tables.column import Column, Table
-from lqstats.readers.tables.vocabulary import has_summary_word
+from lqstats.readers.tables.vocabulary import has_summary_word, is_key_name, words_of
 from lqstats.readers.wording import listing, option, quote
 
 _WORD = re.compile(r"[^\W\d]{3}")
+_LONGEST_FOOTER = 20
 
 
 def stray_note(rows: list[Row], reason: str = "not data") -> list[str]:
@@ -48,21 +49,41 @@ def explain_undated(table: Table, dated: Mask, keys: list[Column], what: str) ->
     return stray_note(labels) + stray_note(undated, f"having no {what}")
 
 
+def check_stacked(table: Table, is_data: Mask, rows: Ints, column: Column) -> None:
+    """Refuse to join to a series the rows below a second header that names something else."""
+    first, last = rows.min(), rows.max()
+    for at in (first + np.flatnonzero(~is_data[first:last])).tolist():
+        line, cells = table.row(at)
+        name = cells[column.position]
+        is_header = any(
+            is_key_name(c.name) and is_key_name(cells[c.position]) for c in table.columns
+        )
+        if is_header and is_text(name) and words_of(name) != words_of(column.name):
+            raise ReadError(
+                f"line {line}: a second table begins, with {quote(name)} in place of "
+                f"{quote(column.label)}; give it a file of its own, or remove that line"
+            )
+
+
 def trim_footer(table: Table) -> tuple[Mask, list[str]]:
     """The data rows of a table without years: all but closing text, totals and further headers."""
-    keep = np.ones(table.lines.size, dtype=bool)
+    end = table.lines.size
     numeric = [column.position for column in table.columns if column.share(any_number) >= 0.5]
     labelled_throughout = has_summary_word(table.row(0)[1])
+    # Where the data have no labels, any labelled row below a total belongs to the footer.
+    has_labels = any(map(is_text, table.row(0)[1]))
     for at in reversed(range(1, table.lines.size)):
         cells = table.row(at)[1]
         own = [cells[position] for position in numeric]
         has_number = any(is_datum(cell) or is_spoilt_number(cell) for cell in own)
         is_prose = not has_number and any(map(is_text, cells))
         is_prose &= all(is_missing(cell) or bool(_WORD.search(cell)) for cell in own)
-        if not (is_prose or (has_summary_word(cells) and not labelled_throughout)):
+        if (is_prose and at == end - 1) or (has_summary_word(cells) and not labelled_throughout):
+            end = at
+        elif not any(map(is_text, cells)) or at < end - _LONGEST_FOOTER or has_labels:
             break
-        keep[at] = False
-    return keep, stray_note([table.row(at) for at in np.flatnonzero(~keep).tolist()])
+    footer = [table.row(at) for at in range(end, table.lines.size)]
+    return np.arange(table.lines.size) < end, stray_note(footer)
 
 
 def _unreadable(line: int, cells: list[str], keys: list[Column], what: str) -> ReadError:

@@ -10,7 +10,7 @@ import numpy as np
 from lqstats.readers import dates
 from lqstats.readers.dates import DAY
 from lqstats.readers.numerals import whole_number
-from lqstats.readers.options import Options
+from lqstats.readers.options import MONTHS, Options
 from lqstats.readers.record import Floats, Ints, Mask, ReadError
 from lqstats.readers.tables.column import Column, Table
 from lqstats.readers.tables.roles import Roles, find_column
@@ -58,7 +58,8 @@ def find_timeline(table: Table, roles: Roles, options: Options, annual: bool = F
     if date:
         keys, (moments, notes) = [date], _moments(date, table, options)
     elif year:
-        keys, moments = _from_parts(year, years, roles)
+        keys, moments, more = _from_parts(year, years, roles)
+        notes += more
     else:
         is_data, notes = trim_footer(table)
         return Timeline(is_data, notes=notes)
@@ -109,8 +110,14 @@ def _changes_within_years(years: Floats, finer: Column) -> bool:
 
 def _years(column: Column) -> tuple[Floats, list[str]]:
     if column.share(dates.parse_year) < 0.5:
+        numbers = column.parse(whole_number)
+        known = np.unique(numbers[~np.isnan(numbers)])
+        gaps = np.diff(known)
+        if gaps.size and 0 <= known[0] <= 5 and 95 <= known[-1] <= 99 and gaps.max() > 10:
+            note = f"The two-digit years in {quote(column.label)} were taken to pass through 2000."
+            return numbers + np.where(numbers > known[gaps.argmax()], 1900, 2000), [note]
         note = f"The numbers in {quote(column.label)} were taken as years as they stand."
-        return column.parse(whole_number), [note]
+        return numbers, [note]
     spans = column.share(dates.span_start) > 0
     notes = ["A year written like 1950/51 is named by its first year."] if spans else []
     return column.parse(dates.parse_year), notes
@@ -144,18 +151,38 @@ def _moments(column: Column, table: Table, options: Options) -> tuple[Floats, li
     return day_first, notes
 
 
-def _from_parts(year: Column, years: Floats, roles: Roles) -> tuple[list[Column], Floats]:
+def _from_parts(
+    year: Column, years: Floats, roles: Roles
+) -> tuple[list[Column], Floats, list[str]]:
     month, day = roles.first(Role.MONTH), roles.first(Role.DAY)
     if not (month and day) and (day_of_year := roles.first(Role.DAY_OF_YEAR)):
         month, day = None, day_of_year
     months = month.parse(dates.parse_month) if month else np.ones(years.size)
     days = day.parse(whole_number) if day else np.ones(years.size)
+    years, notes = _calendar_years(year, years, months)
     first = _whole(12 * (years - 1970) + months - 1).astype("datetime64[M]")
     start = first.astype("datetime64[D]").astype(np.int64)
     end = (first + (1 if month else 12)).astype("datetime64[D]").astype(np.int64)
     exists = ~np.isnan(years + months) & (days >= 1) & (days <= end - start)
     keys = [column for column in (year, month, day) if column]
-    return keys, np.where(exists, DAY * (start + days - 1), np.nan)
+    return keys, np.where(exists, DAY * (start + days - 1), np.nan), notes
+
+
+def _calendar_years(column: Column, years: Floats, months: Floats) -> tuple[Floats, list[str]]:
+    """Undo water years, which show by turning between two months other than at New Year."""
+    steps = np.diff(years)
+    later_months = np.where(steps > 0, months[1:], months[:-1])
+    turns = later_months[(np.abs(steps) == 1) & (np.diff(months) == steps)]
+    at_new_year = (np.abs(np.diff(months)) == 11) & (steps == 0)
+    # Sorted calendar years wrap from December to January only as the year changes.
+    if not turns.size or np.ptp(turns) or not turns.size / 2 <= at_new_year.sum():
+        return years, []
+    by_start = column.share(dates.span_start) > 0
+    note = (
+        f"The years in {quote(column.label)} turn in {MONTHS[int(turns[0]) - 1]}, and were taken "
+        f"as named by their {'start' if by_start else 'end'} to find the dates."
+    )
+    return years - (months >= turns[0]) + by_start, [note]
 
 
 def _clock_parts(roles: Roles) -> list[tuple[Column, Floats]]:

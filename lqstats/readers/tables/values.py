@@ -7,7 +7,7 @@ import numpy as np
 
 from lqstats.readers.numerals import is_missing, parse_number, without_qualifier
 from lqstats.readers.options import Options
-from lqstats.readers.record import Floats, Ints, ReadError
+from lqstats.readers.record import Floats, Ints, Mask, ReadError
 from lqstats.readers.tables.column import Column
 from lqstats.readers.wording import listing, option, printable, quote
 
@@ -20,6 +20,7 @@ _SENTINELS = frozenset(
 _SMALL_SENTINELS = (-99.0, -99.9, -99.99, -9.99)
 _TRACE = ("t", "tr", "trace")
 _ALL_NINES = re.compile(r"9{4,}(?:\.9+)?|9{2,3}\.99+|999(?:\.9)?")
+_REPEATED_MARK_RATIO, _LONE_MARK_RATIO, _FEWEST_TO_JUDGE = 2, 20, 10
 # Parsed numbers are finite, which leaves the infinities free to flag cells.
 _UNREADABLE, _QUALIFIED = np.inf, -np.inf
 
@@ -27,6 +28,11 @@ _UNREADABLE, _QUALIFIED = np.inf, -np.inf
 def is_gap(text: str, decimal: str, options: Options) -> bool:
     """Whether a cell is blank or marks a missing value."""
     return _is_gap(text, parse_number(text, decimal), options)
+
+
+def is_sentinel(text: str) -> bool:
+    """Whether a cell is a number that always stands for "no value"."""
+    return parse_number(text) in _SENTINELS
 
 
 def _is_gap(text: str, number: float | None, options: Options) -> bool:
@@ -81,12 +87,25 @@ class Values:
         negative = numbers < 0
         if np.isin(numbers[negative], _SMALL_SENTINELS).all():
             numbers[negative] = np.nan
+        numbers[_high_marks(numbers)] = np.nan
         return numbers, notes + _possible_marks(numbers, lines)
 
     def marks(self, rows: Ints) -> str:
         """The distinct marks in rows without a value, in brackets."""
         marks = {self.column.cell(row).strip() for row in rows} - {""}
         return f" ({listing(sorted(map(quote, marks)))})" if marks else ""
+
+
+def _high_marks(numbers: Floats) -> Mask:
+    """Where the largest value is all nines, and too frequent or too far out to be a reading."""
+    present = numbers[~np.isnan(numbers)]
+    if present.size and _ALL_NINES.fullmatch(f"{present.max():.10g}"):
+        largest = present.max()
+        rest = present[present < largest]
+        ratio = _REPEATED_MARK_RATIO if present.size - rest.size > 1 else _LONE_MARK_RATIO
+        if rest.size >= _FEWEST_TO_JUDGE and largest > ratio * rest.max() > 0:
+            return np.isin(numbers, largest)
+    return np.zeros(numbers.size, dtype=bool)
 
 
 def _possible_marks(numbers: Floats, lines: Ints) -> list[str]:

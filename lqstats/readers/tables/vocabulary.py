@@ -23,6 +23,8 @@ class Role(Enum):
     FLAG = "flags or remarks"
     SITE = "a property of the site"
     DERIVED = "probabilities or return periods"
+    SUMMARY = "a few labelled figures"
+    NO_VALUES = "marked missing throughout"
     VALUE = "values"
 
 
@@ -31,20 +33,27 @@ def _set(words: str) -> frozenset[str]:
 
 
 _YEAR = _set(
-    "year years yr yrs yyyy wy hy wyear wateryear hydroyear anno anni annee an ano anio jahr "
+    "year years yr yrs yy yyyy wy hy wyear wateryear hydroyear anno anni annee an ano anio jahr "
     "abflussjahr wasserjahr jaar ar aar rok vuosi yil tahun год 年 年份 年度 연도"
 )
 _DATE = _set(
-    "date dates datetime timestamp dt datum data fecha dato time yyyymmdd дата 日期 日付 날짜"
+    "date dates datetime timestamp dt datum data fecha dato time yyyymmdd aaaammjj jjjjmmdd "
+    "дата 日期 日付 날짜"
 )
 _STATION = _set(
     "station stations stn sta site sites staid stid stationid siteid gageid gaugeid stazione "
-    "estacion estacao messstelle станция 站号 站点"
+    "estacion estacao poste messstelle станция 站号 站点"
 )
 _FLAG = _set(
     "flag flags code codes cd qual quality qualifier qualifiers qualite qc qa qf qn sym symbol "
     "symbole attributes status remark remarks note notes comment comments grade approval "
-    "qflag mflag sflag"
+    "qflag mflag sflag qcode"
+)
+# Codes under names that do not say so: NOAA's weather types, times and multi-day counts, the
+# DWD's forms of precipitation, and the BoM's accumulation period and interpolation type.
+_PUBLISHERS_FLAGS = re.compile(
+    r"w[tv]\d\d|da(?:pr|sf|ev|wm|tn|tx)|dwpr|rsk?f|wrtr|frshtt|periodoverwhich.*|interpolationtype"
+    r"|pgtm|fmtm|timeofobservation"
 )
 _FLAG_IF_TEXT = _set("estimated rejected censored historic historical regulated source type")
 _VALUE = _set(
@@ -62,19 +71,27 @@ _WHOLE_NAMES = {
     Role.HOUR: _set("hour hr hh hhmm heure stunde ora hora uhrzeit zeit tm"),
     Role.MINUTE: _set("minute mi minuto"),
     Role.NAME: _set("id name nom nome nombre river stream basin catchment location gauge gage"),
-    Role.VARIABLE: _set("param parameter element variable duration datatype statistic"),
+    Role.VARIABLE: _set(
+        "param parameter element variable duration datatype statistic parametercode statisticid"
+    ),
     Role.INDEX: _set(
         "index idx i n no nr num number row rowid rownames order serial sn sno slno srno seq count "
-        "record event eventno obsno unnamed unnamed0 ndays nobs days objectid fid"
+        "record event eventno obsno unnamed unnamed0 ndays nobs days objectid fid "
+        "souid mmdd ddmm"
     ),
-    Role.SITE: _set("elevation elev altitude alt area drainagearea catchmentarea huc timezone tz"),
+    Role.SITE: _set(
+        "elevation elev altitude alt alti area drainagearea catchmentarea huc timezone tz"
+    ),
     Role.DERIVED: _set("aep ari cdf weibull gringorten cunnane reducedvariate completeness"),
 }
 _COORDINATES = _set("lat latitude lon long lng longitude easting northing")
+_AREA = _set("area drain drainage catchment basin contrib gross va km2 sqkm sqmi mi2 sq km mi")
+_EXTREMES = _set("max maximum min minimum")
+_COVERAGE = _set("missing complete completeness coverage valid")
 _SUMMARY = _set(
     "total totals totale totaal sum summe somme suma soma gesamt subtotal mean average avg media "
     "moyenne mittel mittelwert promedio median min minimum max maximum std stdev sd deviation "
-    "variance skew skewness count итого 合计"
+    "dev stddev sdev stdv cv kurtosis variance skew skewness count итого 合计"
 )
 _UNIT = re.compile(
     r"(?:cfs|cms|cumecs?|(?:m|ft)\^?3[/ ._]?s(?:ec|-1)?|l/s|ml/d(?:ay)?|[mc]?m|ft|feet"
@@ -100,16 +117,21 @@ def role_of(name: str) -> Role | None:
     for role, names in _WHOLE_NAMES.items():
         if joined in names:
             return role
+    if _PUBLISHERS_FLAGS.fullmatch(joined):
+        return Role.FLAG
+    if len(words) > 2 and words[-2] == "station" and words[-1] in ("id", "no", "number"):
+        return Role.STATION
     if present & {"gauge", "gage", "location", "river"} and present & _NUMBERING - {"code", "cd"}:
         return Role.STATION
     if present & _STATION and present <= _STATION | _NUMBERING | {"usgs", "de", "gauging"}:
         return Role.STATION
-    if is_coordinate(name):
+    if is_coordinate(name) or ("area" in present and present <= _AREA):
         return Role.SITE
     if present & {"rank", "ranks", "rang", "rango", "ranking"}:
         return Role.INDEX
     if (
-        present & {"probability", "prob", "exceedance", "plotting", "recurrence"}
+        present & {"probability", "prob", "plotting", "recurrence"}
+        or ("exceedance" in present and not present & _VALUE)
         or "returnperiod" in joined
     ):
         return Role.DERIVED
@@ -120,7 +142,11 @@ def role_of(name: str) -> Role | None:
             return role
     if len(words) > 1 and words[-1] in ("id", "no", "number", "count"):
         return Role.INDEX
-    if present & {"month", "day", "hour"} and present <= {"month", "day", "hour", "of", "peak"}:
+    when = present & {"month", "day", "hour", "doy"}
+    if when and present - when <= {"julian", "of", "peak"} | _EXTREMES:
+        # "Day of max" says when; "Day max" is the maximum itself.
+        return Role.INDEX if "of" in present or not present & _EXTREMES else Role.VALUE
+    if present & _COVERAGE and present <= _COVERAGE | _set("n no of days months pct percent data"):
         return Role.INDEX
     return Role.VALUE if present & _VALUE else None
 
