@@ -29,6 +29,7 @@ UNUSABLE = (ValueError, stats.FitError)
 # Levels disagree when they span this share of their height above the record's median. A plain
 # ratio would depend on the datum, and never speak up for sea levels or temperatures.
 _WIDE_SPREAD = 1 / 3
+_LONGEST_LIKELY_RECORD = 300
 _CHECKS: tuple[tuple[str, str, str | None], ...] = (
     ("LQ-moments", "lq", None),
     ("L-moments", "l", None),
@@ -232,6 +233,16 @@ def _screening(record: Record, settings: Settings, remarks: Remarks) -> Screenin
                 f"The record has {n} values in {distinct} years, but each counts as a year. "
                 f"For return periods in years, use blocks_per_year={n / distinct:.3g}."
             )
+    elif years is not None and settings.blocks_per_year > 1:
+        remarks.warnings.append(
+            f"The record has one value a year, but blocks_per_year={settings.blocks_per_year:g} "
+            "counts each as part of a year, which makes the levels too high."
+        )
+    elif years is None and settings.blocks_per_year == 1 and n > _LONGEST_LIKELY_RECORD:
+        remarks.warnings.append(
+            f"The record has no years or dates, so its {n} values count as {n} years. If they are "
+            "daily readings, the levels are wrong: add their dates, or name the column of dates."
+        )
     try:
         screening = screen(record.values, years)
     except ValueError as error:

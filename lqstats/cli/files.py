@@ -20,6 +20,7 @@ from lqstats.readers.source import load
 from lqstats.readers.wording import printable
 
 STREAM = "-"
+_NEVER_WRITTEN = (".xlsx", ".xls", ".ods", ".pdf", ".docx", ".doc", ".png", ".svg")
 
 
 class Input(NamedTuple):
@@ -56,6 +57,20 @@ def check_output(output: str, file: str) -> None:
         raise _cannot_write(output, "its folder does not exist")
     elif target is not None and not os.access(output, os.W_OK):
         raise _cannot_write(output, os.strerror(errno.EACCES))
+
+
+def check_kind(output: str, is_page: bool) -> None:
+    """Refuse a name that promises another kind of file, which its program could not open."""
+    suffix = Path(output).suffix.lower()
+    if is_page and suffix in (*_NEVER_WRITTEN, ".csv", ".json"):
+        raise click.UsageError(
+            f"the report is HTML, not {suffix}; name it .html, and print that for a PDF"
+        )
+    if not is_page and suffix in (*_NEVER_WRITTEN, ".html", ".htm"):
+        raise click.UsageError(
+            f"this command cannot write {suffix}; name the output .csv (for a spreadsheet), .json "
+            "or .txt, or use lqstats report for a page"
+        )
 
 
 def _status(name: str, stream: TextIO | None) -> os.stat_result | None:

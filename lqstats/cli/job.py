@@ -58,6 +58,7 @@ class Job:
     def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = options
         files.check_output(options["output"], options["file"])
+        files.check_kind(options["output"], is_page="format" not in options)
         reading = {str(option.name): options[str(option.name)] for option in READING}
         given = {name: value for name, value in reading.items() if value is not None}
         self.input = files.read_input(options["file"], given)
@@ -83,7 +84,9 @@ class Job:
         """Write the results as a table, JSON or CSV, from `blocks`, `data` or `rows`."""
         match self.options["format"] or PurePath(self.options["output"]).suffix[1:].lower():
             case "json":
-                text = export.as_json([_about(r) | data(r) | _said(r) for r in results])
+                text = export.as_json(
+                    [_about(r) | _station(r) | data(r) | _said(r) for r in results]
+                )
             case "csv":
                 text = export.as_csv([_about(r) | row for r in results for row in rows(r)])
             case _:
@@ -137,6 +140,10 @@ def warnings_of(result: Outcome) -> list[str]:
 
 def _about(result: Outcome) -> Data:
     return {"name": result.record.name, "n": len(result.record.values), "unit": result.record.unit}
+
+
+def _station(result: Outcome) -> Data:
+    return {"station": result.record.station} if result.record.station else {}
 
 
 def _said(result: Outcome) -> Data:

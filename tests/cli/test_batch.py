@@ -69,3 +69,11 @@ def test_progress_shows_only_on_a_terminal(run, network, monkeypatch):
     assert "Fitting" in watched.err
     assert watched.out == piped.out
     assert "Fitting" not in run("fit", network, "--quiet").err
+
+
+def test_a_lone_station_is_named_in_the_heading(run, table):
+    path = table({"04031000": [520, 310, 905, 470, 660, 280, 730, 390, 1240, 555]})
+    assert run("fit", path).out.startswith("04031000 peak: 10 values")
+    assert "<h2>04031000 peak</h2>" in run("report", path, "-o", "-").out
+    (series,) = run("fit", path, "--format", "json").series
+    assert (series["name"], series["station"]) == ("peak", "04031000")

@@ -97,3 +97,23 @@ def test_an_interruption_and_a_bug_end_without_a_traceback(run, monkeypatch):
     monkeypatch.setenv("LQSTATS_TRACEBACK", "1")
     with pytest.raises(KeyError):
         run("fit", BIG_SANDY)
+
+
+@pytest.mark.parametrize(
+    ("command", "name"), [("fit", "levels.xlsx"), ("compare", "a.html"), ("report", "report.PDF")]
+)
+def test_an_output_is_not_named_as_another_kind_of_file(run, tmp_path, command, name):
+    done = run(command, BIG_SANDY, "-o", tmp_path / name, fails=True)
+    assert_one_line(done, 2, name[name.index(".") :].lower())
+    assert not list(tmp_path.iterdir())
+
+
+def test_annual_values_are_not_taken_for_monthly_ones_in_silence(run):
+    done = run("fit", BIG_SANDY, "--blocks-per-year", 12, "--interval", "none")
+    assert "warning: The record has one value a year, but --blocks-per-year 12" in done.err
+
+
+def test_a_year_of_undated_readings_is_doubted_even_when_quiet(run, tmp_path):
+    path = tmp_path / "daily.txt"
+    path.write_text("\n".join(str(10.5 + day * 37 % 101) for day in range(365)))
+    assert "365 values count as 365 years" in run("fit", path, "-q", "--interval", "none").err

@@ -61,7 +61,7 @@ def test_an_ascii_terminal_gets_everything_spelt_out(table, big_sandy):
     path = table({"a": big_sandy}, ("station", "year", "Łódź"))
     done = python("-m", "lqstats", "fit", path, env={"PYTHONIOENCODING": "ascii:strict"})
     out = done.stdout.decode("ascii")
-    assert out.startswith(r"\u0141\xf3d\u017a: 44 values, 1930-1973")
+    assert out.startswith(r"a \u0141\xf3d\u017a: 44 values, 1930-1973")
     assert "write xi = 0.206" in out
     assert (done.returncode, done.stderr) == (0, b"")
 

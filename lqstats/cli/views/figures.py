@@ -43,7 +43,7 @@ def each_in_full(
     for index, result in enumerate(results):
         record = result.record
         yield from ["", ""] if index else []
-        yield f"{record.name}: {extent(record)}, read as {record.source}"
+        yield f"{record.title}: {extent(record)}, read as {record.source}"
         yield from ["Status failed"] if result.error else blocks(result)
 
 
