@@ -1,4 +1,4 @@
-"""Time and peak memory of `read` as files grow: python benchmarks/reading.py
+"""Time and peak memory of `read` as files grow: python -m benchmarks.reading
 
 Each file is read in a fresh process. Memory is that process's peak beyond what imports take.
 Needs Linux and openpyxl.

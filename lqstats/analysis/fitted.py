@@ -90,15 +90,8 @@ class Fitted:
         array = data if isinstance(data, stats.CensoredData) else as_numbers(data)
         batch = fit_batch(plan, array, True, separate_zeros)
         summary = batch.summary()
-        return cls(
-            dist,
-            plan,
-            array,
-            separate_zeros,
-            blocks_per_year,
-            *batch,
-            (summary,) if summary else (),
-        )
+        found = (batch.params, batch.flags, batch.n, batch.zeros, (summary,) if summary else ())
+        return cls(dist, plan, array, separate_zeros, blocks_per_year, *found)
 
     @property
     def is_batch(self) -> bool:

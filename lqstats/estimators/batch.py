@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from lqstats._types import Array, Flags
+from lqstats._types import Array, Flags, Index
 from lqstats.estimators import flags as flag
 from lqstats.estimators.base import Estimate
 from lqstats.estimators.model import Fixed
@@ -22,18 +22,19 @@ class Batch(NamedTuple):
     flags: Flags
     n: NDArray[np.int32]
     zeros: NDArray[np.int32]
+    # How many series have each combination of flags.
+    histogram: Index
 
     def summary(self, status: str = "lqstats.fit(..., axis=...).status") -> str | None:
-        causes = flag.tally(self.flags)
-        if not causes:
+        if not self.histogram[1:].any():
             return None
-        failed = np.count_nonzero(self.flags & flag.FAILED)
+        causes, failed = flag.tally(self.histogram), flag.count_with(self.histogram, flag.FAILED)
         lost = f" The {failed} that could not be fitted are NaN." if failed else ""
-        return f"Of {self.flags.size} series, {'; '.join(causes)}.{lost} {status} tells which."
+        return f"Of {self.histogram.sum()} series, {'; '.join(causes)}.{lost} {status} tells which."
 
 
 def fit_batch(plan: Plan, data: Any, counted: bool = False, separate_zeros: bool = False) -> Batch:
-    """With `counted`, also count the values and the zeros; `separate_zeros` fits the rest."""
+    """Only with `counted` are each series' flags and counts kept, as they grow with the input."""
     if isinstance(data, stats.CensoredData):
         raise ValueError("censored data are one series, so they cannot be fitted with axis=")
     series = Series(data, plan.axis, plan.nan_policy)
@@ -43,19 +44,26 @@ def fit_batch(plan: Plan, data: Any, counted: bool = False, separate_zeros: bool
     ]
     varies = any(isinstance(value, np.ndarray) for value in given)
     params = np.empty((len(given), series.count))
-    flags = np.empty(series.count, dtype=np.uint16)
+    flags = np.empty(series.count * counted, dtype=np.uint16)
+    histogram = np.zeros(flag.COMBINATIONS, dtype=np.intp)
     n, zeros = np.zeros((2, series.count * counted), dtype=np.int32)
     for rows, x in series.blocks():
         if varies:
             *shapes, loc, scale = (v.flat[rows] if isinstance(v, np.ndarray) else v for v in given)
             plan = plan.with_fixed(Fixed(tuple(shapes), loc, scale))
-        params[:, rows], flags[rows] = (_fit_above_zero if separate_zeros else fit_sorted)(plan, x)
+        params[:, rows], found = (_fit_above_zero if separate_zeros else fit_sorted)(plan, x)
+        raised = found[found != 0]
+        histogram += np.bincount(raised, minlength=flag.COMBINATIONS)
+        histogram[0] += len(found) - len(raised)
+        if counted:
+            flags[rows] = found
         if counted and x.shape[1]:
             gaps = np.isnan(x[:, -1]).any()
             n[rows] = np.count_nonzero(~np.isnan(x), axis=1) if gaps else x.shape[1]
             zeros[rows] = count_zero_years(x)
-    counts = (n.reshape(shape), zeros.reshape(shape)) if counted else (n, zeros)
-    return Batch(params.reshape(len(params), *shape), flags.reshape(shape), *counts)
+    if counted:
+        flags, n, zeros = flags.reshape(shape), n.reshape(shape), zeros.reshape(shape)
+    return Batch(params.reshape(len(params), *shape), flags, n, zeros, histogram)
 
 
 def count_zero_years(x: Array) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lqstats._types import Flags
+from lqstats._types import Flags, Index
 
 EXCLUDES_DATA = 1
 BOUNDARY = 2
@@ -15,6 +15,7 @@ MISSING = 64
 INFINITE = 128
 INVALID_FIXED = 256
 NEGATIVE = 512
+COMBINATIONS = 2 * NEGATIVE
 FAILED = NO_SOLUTION | TOO_SHORT | CONSTANT | MISSING | INFINITE | INVALID_FIXED | NEGATIVE
 
 CAUSES = {
@@ -42,8 +43,12 @@ def status_codes(flags: Flags) -> NDArray[np.int8]:
     return np.select(ranked, np.array([3, 2, 1], dtype=np.int8), np.int8(0))
 
 
-def tally(flags: Flags) -> list[str]:
+def count_with(histogram: Index, flag: int) -> int:
+    """How many series have any bit of `flag`, given how many have each combination of bits."""
+    return int(histogram[np.arange(COMBINATIONS) & flag != 0].sum())
+
+
+def tally(histogram: Index) -> list[str]:
     """One phrase for each cause, with the number of series that it affects."""
-    raised = flags[flags != 0]
-    counts = {cause: np.count_nonzero(raised & flag) for flag, cause in CAUSES.items()}
+    counts = {cause: count_with(histogram, flag) for flag, cause in CAUSES.items()}
     return [f"{count} {cause}" for cause, count in counts.items() if count]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +52,10 @@ class Record:
     historic: tuple[tuple[int, float], ...] = ()
     error: str | None = None
     station: str | None = None
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        """A record serves as data wherever its `values` do."""
+        return np.array(self.values, dtype=dtype)
 
     @property
     def title(self) -> str:

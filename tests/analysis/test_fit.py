@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lqstats
+from tests.conftest import ROOT
 from tests.support import PARENTS, doubtful_fits, draw, named
 
 pytestmark = doubtful_fits
@@ -110,3 +111,8 @@ def test_it_pickles_and_keeps_its_own_copy_of_the_record(big_sandy):
     again = pickle.loads(pickle.dumps(fit))
     assert again.params == pickle.loads(pickle.dumps(fit.params)) == fit.params
     assert again.level_interval(100, rng=1) == pickle.loads(pickle.dumps(interval)) == interval
+
+
+def test_a_record_serves_as_data(big_sandy):
+    (record,) = lqstats.read(ROOT / "examples" / "big_sandy.csv").values()
+    assert lqstats.fit("gev", record).params == lqstats.gev.fit(big_sandy, method="lq")

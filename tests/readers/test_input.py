@@ -136,3 +136,9 @@ def test_too_many_lines_or_cells(limit, word, monkeypatch):
 def test_overlong_line():
     with pytest.raises(ReadError, match="a line is beyond"):
         read_text("1," * limits.MAX_LINE_LENGTH)
+
+
+def test_decimal_years_are_refused_and_not_taken_for_annual_maxima():
+    rows = "".join(f"{1990 + day / 365:.4f},{day % 17 + 0.5}\n" for day in range(800))
+    with pytest.raises(ReadError, match="'time' seems to hold decimal years"):
+        read_text("time,flow\n" + rows)

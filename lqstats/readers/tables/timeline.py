@@ -9,7 +9,7 @@ import numpy as np
 
 from lqstats.readers import dates
 from lqstats.readers.dates import DAY
-from lqstats.readers.numerals import whole_number
+from lqstats.readers.numerals import any_number, whole_number
 from lqstats.readers.options import MONTHS, Options
 from lqstats.readers.record import Floats, Ints, Mask, ReadError
 from lqstats.readers.tables.column import Column, Table
@@ -61,6 +61,7 @@ def find_timeline(table: Table, roles: Roles, options: Options, annual: bool = F
         keys, moments, more = _from_parts(year, years, roles)
         notes += more
     else:
+        _check_decimal_years(table)
         is_data, notes = trim_footer(table)
         return Timeline(is_data, notes=notes)
     if not (moments % DAY > 0).any():
@@ -86,6 +87,18 @@ def _check_side_by_side(table: Table, roles: Roles) -> None:
                     f"or pick a pair by position, as in {option('time_column', right.position + 1)}"
                     f" with {option('column', right.position + 2)}"
                 )
+
+
+def _check_decimal_years(table: Table) -> None:
+    """Refuse to take readings through the year for annual maxima."""
+    for column in table.columns:
+        times = np.array([number for cell in column.sample if (number := any_number(cell))])
+        in_order = times.size > 12 and 1500 < times[0] < times[-1] < 2400
+        if in_order and 0 < np.median(np.diff(times)) < 0.5 and (np.diff(times) >= 0).all():
+            raise ReadError(
+                f"line {table.lines[0]}: {quote(column.label)} seems to hold decimal years, which "
+                "do not say exactly which day is meant; write them as dates, such as 1990-01-31"
+            )
 
 
 def _whole(numbers: Floats) -> Ints:
