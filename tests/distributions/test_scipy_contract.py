@@ -38,12 +38,12 @@ def test_scipys_names_are_the_same_objects():
     assert lqstats.kappa4 is lqstats.kappa
 
 
+# scipy 1.15 divides by c = 0 on a branch that it then discards.
+@pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning:scipy.stats._continuous_distns")
 @pytest.mark.parametrize(("name", "shapes"), TWINS[:4])
 def test_moments_and_fits_agree_where_scipy_is_right(name, shapes):
     ours, theirs = getattr(lqstats, name), getattr(stats, name)
-    with np.errstate(invalid="ignore"):  # scipy 1.15 divides by c = 0 on a branch that it discards
-        moments = theirs.stats(*shapes, moments="mvsk")
-    assert_allclose(ours.stats(*shapes, moments="mvsk"), moments)
+    assert_allclose(ours.stats(*shapes, moments="mvsk"), theirs.stats(*shapes, moments="mvsk"))
     assert ours.entropy(*shapes) == pytest.approx(theirs.entropy(*shapes))
     x = theirs.rvs(*shapes, size=200, random_state=2)
     assert_allclose(ours.fit(x), theirs.fit(x), atol=1e-4)
