@@ -21,7 +21,8 @@ WORKBOOK_YEARS = (1, 2, 4, 8)
 def readings(years: int) -> Iterator[tuple[str, float]]:
     rng = np.random.default_rng(years)
     for year in range(1900, 1900 + years):
-        moments = np.arange(f"{year}-01-01", f"{year + 1}-01-01", 15, dtype="datetime64[m]")
+        step = np.timedelta64(15, "m")
+        moments = np.arange(f"{year}-01-01", f"{year + 1}-01-01", step, dtype="datetime64[m]")
         flows = rng.lognormal(4, 1, moments.size).round(2)
         yield from zip(np.datetime_as_string(moments).tolist(), flows.tolist(), strict=True)
 

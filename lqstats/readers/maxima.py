@@ -121,7 +121,8 @@ def _completeness(moments: Ints, schedule: Ints, step: int, years: Ints, year_st
         gaps = np.diff(moments, append=moments[-1] + DAY)
         covered = np.minimum(gaps, _logging_interval(moments, schedule, step))
     last_months = (12 * (years - 1970) + (year_start - 2) % 12 + 1).astype("datetime64[M]")
-    lengths = last_months.astype("datetime64[s]") - (last_months - 12).astype("datetime64[s]")
+    first_months = last_months - np.timedelta64(12, "M")
+    lengths = last_months.astype("datetime64[s]") - first_months.astype("datetime64[s]")
     totals = np.bincount(np.searchsorted(years, years_of(moments, year_start)), covered)
     shares: Floats = np.minimum(totals / lengths.astype(np.int64), 1.0)
     return shares

@@ -157,7 +157,7 @@ def test_reading_options_reach_the_reader(run, tmp_path):
     flow = np.random.default_rng(1).lognormal(size=len(days)).round(4)
     rows = (f"{day},{value},{value / 3:.4f}\n" for day, value in zip(days, flow, strict=True))
     (path := tmp_path / "daily.csv").write_text("date,flow,stage\n" + "".join(rows))
-    water_years = (days.astype("datetime64[M]") + 3).astype("datetime64[Y]")
+    water_years = (days.astype("datetime64[M]") + np.timedelta64(3, "M")).astype("datetime64[Y]")
     maxima = [flow[water_years == year].max() for year in np.unique(water_years)]
     flags = "--column flow --year-start October -d gumbel -m mle -f json"
     (series,) = run("fit", path, *flags.split()).series

@@ -175,7 +175,7 @@ def _from_parts(
     years, notes = _calendar_years(year, years, months)
     first = _whole(12 * (years - 1970) + months - 1).astype("datetime64[M]")
     start = first.astype("datetime64[D]").astype(np.int64)
-    end = (first + (1 if month else 12)).astype("datetime64[D]").astype(np.int64)
+    end = (first + np.timedelta64(1 if month else 12, "M")).astype("datetime64[D]").astype(np.int64)
     exists = ~np.isnan(years + months) & (days >= 1) & (days <= end - start)
     keys = [column for column in (year, month, day) if column]
     return keys, np.where(exists, DAY * (start + days - 1), np.nan), notes
