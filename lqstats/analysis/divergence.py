@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from lqstats._types import Array, Distribution, Real
-from lqstats.numerics.special import log1mexp, quietly
+from lqstats.numerics.special import log_mass, quietly
 
 # Values this close, for their size, differ by rounding alone.
 _TIE = 1e-12
@@ -42,13 +42,6 @@ def divergence(dist: Distribution, sorted_x: Array, params: Iterable[Real] = ())
     log_q = log_mass((below[..., :-1], below[..., 1:]), (above[..., :-1], above[..., 1:]))
     p = np.diff(_between(0.0, _mid_ranks(x) / (x.shape[-1] + 1), 1.0))
     return np.where(p > 0, p * (np.log(p) - log_q), 0.0).sum(-1)[()]
-
-
-def log_mass(logcdf: tuple[Array, Array], logsf: tuple[Array, Array]) -> Array:
-    """The log probability between two ends, taken in whichever tail keeps its digits."""
-    is_low = logcdf[1] < logsf[0]
-    whole, part = np.where(is_low, logcdf[1], logsf[0]), np.where(is_low, logcdf[0], logsf[1])
-    return np.where(whole == -np.inf, -np.inf, whole + log1mexp(np.minimum(part - whole, 0)))
 
 
 def _mid_ranks(x: Array) -> Array:

@@ -9,7 +9,7 @@ from lqstats._warnings import warn
 from lqstats.analysis.fit import Fit
 from lqstats.analysis.fitted import Fitted
 from lqstats.analysis.levels import check_block_rate
-from lqstats.analysis.records import Historic, Observations, as_historic
+from lqstats.analysis.records import Historic, Observations, as_historic, check_zeros
 from lqstats.distributions.catalogue import as_distribution, plan_for
 
 
@@ -76,8 +76,7 @@ def quiet_fit(
 ) -> Fit:
     """`fit` without the warning, for callers that report `Fit.notes` themselves."""
     dist, historic = as_distribution(distribution), as_historic(historic)
-    if zeros not in (None, "separate"):
-        raise ValueError(f"unknown zeros={zeros!r}; use None or 'separate'")
+    check_zeros(zeros)
     check_block_rate(blocks_per_year)
     if method is None and (historic is not None or isinstance(data, stats.CensoredData)):
         method = "mle"

@@ -10,6 +10,7 @@ from lqstats._extras import needs_extra
 from lqstats._types import Array, Distribution
 from lqstats._warnings import warn
 from lqstats.analysis.levels import exceedance_of, levels_at
+from lqstats.analysis.records import check_zeros
 from lqstats.distributions.catalogue import as_distribution, name_of, plan_for
 from lqstats.estimators.batch import fit_batch
 from lqstats.estimators.flags import STATUSES, status_codes
@@ -60,8 +61,7 @@ def fit_xarray(
         )
     if "axis" in options:
         raise TypeError("fit_xarray takes dim=, not axis=")
-    if zeros not in (None, "separate"):
-        raise ValueError(f"unknown zeros={zeros!r}; use None or 'separate'")
+    check_zeros(zeros)
     if data.dtype.kind not in "fiuO":
         raise ValueError(f"the data must be real numbers, not {data.dtype}")
     dist, periods = as_distribution(distribution), np.ravel(return_periods)

@@ -70,6 +70,11 @@ class Historic:
         return f"{floods} of {self.threshold:.12g} or more in {self.years} ungauged years"
 
 
+def check_zeros(zeros: str | None) -> None:
+    if zeros not in (None, "separate"):
+        raise ValueError(f"unknown zeros={zeros!r}; use None or 'separate'")
+
+
 def as_historic(historic: Any) -> Historic | None:
     if historic is None or isinstance(historic, Historic):
         return historic
@@ -88,7 +93,8 @@ class Observations:
     censored: Array | None = None
 
     @classmethod
-    def of(cls, data: Any, nan_policy: str) -> "Observations":
+    def of(cls, data: Any, nan_policy: str, caller: str | None = None) -> "Observations":
+        """`caller` names a function that takes no axis=, for the error on a table."""
         check_nan_policy(nan_policy)
         if isinstance(data, stats.CensoredData):
             exact, left, right, interval = censored_parts(data)
@@ -98,6 +104,10 @@ class Observations:
             return cls(exact.copy(), 0, censored if len(censored) else None)
         array = as_numbers(data)
         if sum(length > 1 for length in array.shape) > 1:
+            if caller is not None:
+                raise ValueError(
+                    f"{caller} takes one series, but the data have shape {array.shape}"
+                )
             raise ValueError(
                 f"the data have shape {array.shape}; pass axis= to fit many series, "
                 "or flatten them to fit one"

@@ -24,9 +24,9 @@ def gev_quantile_slopes(y: Array, c: Real) -> tuple[Array, Array]:
     quantile = lifted * (-1 / c)
     by_c = (y * (lifted + 1) - quantile) * (1 / c)
     near_zero = abs(c) < 1e-8
-    return quantile, np.where(near_zero, -0.5 * y * y, by_c) if np.count_nonzero(
-        near_zero
-    ) else by_c
+    if np.count_nonzero(near_zero):
+        by_c = np.where(near_zero, -0.5 * y * y, by_c)
+    return quantile, by_c
 
 
 def kappa_quantile_slopes(log_u: Array, h: Real, k: Real) -> tuple[Array, Array, Array]:

@@ -5,7 +5,7 @@ import numpy as np
 from lqstats._types import Array
 from lqstats.estimators.optimum.criterion import CriterionEstimator
 from lqstats.estimators.optimum.problem import Problem, reduced, shapes_of
-from lqstats.numerics.special import log1mexp
+from lqstats.numerics.special import log_mass
 
 # Closer than this, in units of the spread, a difference of probabilities is mostly rounding.
 _TIED = 1e-4
@@ -20,10 +20,7 @@ class MaximumSpacing(CriterionEstimator):
     def criterion(self, problem: Problem, z: Array, points: Array) -> Array:
         model, shapes, values = problem.model, shapes_of(points), reduced(z, points)
         below, above = model.logcdf(values, *shapes), model.logsf(values, *shapes)
-        # Each spacing is taken in whichever tail keeps its digits.
-        lower_half = below[:, 1:] < above[:, :-1]
-        larger = np.where(lower_half, below[:, 1:], above[:, :-1])
-        spacings = larger + log1mexp(np.where(lower_half, below[:, :-1], above[:, 1:]) - larger)
+        spacings = log_mass((below[:, :-1], below[:, 1:]), (above[:, :-1], above[:, 1:]))
         tied = np.diff(z) < _TIED
         if tied.any():
             middles = (values[:, 1:] + values[:, :-1]) / 2

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from lqstats._types import Real
+from lqstats._types import Array, Real
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -48,6 +48,13 @@ def log1p_over(k: Real, x: Real) -> Real:
 def log1mexp(x: Real) -> Real:
     """log(1 − exp(x)) for x ≤ 0."""
     return np.where(np.real(x) > -LOG_2, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+def log_mass(logcdf: tuple[Array, Array], logsf: tuple[Array, Array]) -> Array:
+    """The log probability between two ends, taken in whichever tail keeps its digits."""
+    is_low = logcdf[1] < logsf[0]
+    whole, part = np.where(is_low, logcdf[1], logsf[0]), np.where(is_low, logcdf[0], logsf[1])
+    return np.where(whole == -np.inf, -np.inf, whole + log1mexp(np.minimum(part - whole, 0)))
 
 
 def times(factor: Real, x: Real) -> Real:

@@ -51,8 +51,6 @@ def samples(subject: Any) -> list[Array]:
 def _sample(subject: Any) -> Array:
     if isinstance(subject, Fit):
         values = fitted_values(*fits(subject))
-    elif isinstance(subject, Record):
-        values = subject.values
     elif np.ndim(subject) > 1:
         raise ValueError(f"the data have shape {np.shape(subject)}; give several series as a list")
     else:

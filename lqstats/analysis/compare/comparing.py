@@ -17,11 +17,11 @@ from lqstats.analysis.compare.row import Row
 from lqstats.analysis.compare.weights import family_weights, schwarz_evidence, spacing_evidence
 from lqstats.analysis.fitted import Fitted
 from lqstats.analysis.levels import exceedance_of
-from lqstats.analysis.records import Observations
+from lqstats.analysis.records import Observations, check_zeros
 from lqstats.distributions.catalogue import plan_for
 from lqstats.distributions.gumbel import gumbel
 from lqstats.estimators.prior import as_prior
-from lqstats.moments.series import as_numbers, check_usable
+from lqstats.moments.series import check_usable
 
 _KEYWORDS = ("criterion", "return_periods", "zeros", "blocks_per_year", "nan_policy")
 
@@ -112,17 +112,13 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _subject(x: ArrayLike, zeros: str | None, blocks_per_year: float, nan_policy: str) -> Subject:
-    if zeros not in (None, "separate"):
-        raise ValueError(f"unknown zeros={zeros!r}; use None or 'separate'")
+    check_zeros(zeros)
     if isinstance(x, stats.CensoredData):
         raise ValueError(
             "compare needs exact values; for censored ones, fit each distribution with "
             "lqstats.fit and compare the AIC of fit.goodness()"
         )
-    array = as_numbers(x)
-    if sum(length > 1 for length in array.shape) > 1:
-        raise ValueError(f"compare takes one series, but the data have shape {array.shape}")
-    record = Observations.of(array, nan_policy)
+    record = Observations.of(x, nan_policy, "compare")
     values = np.sort((record.without_zeros() if zeros else record).values)
     check_usable(values, 2, "a comparison" + " of the values above zero" * bool(zeros))
     return Subject(record, values, zeros is not None, blocks_per_year)

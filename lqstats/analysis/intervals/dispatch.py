@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable
-from numbers import Real
 
 import numpy as np
 
@@ -13,7 +12,14 @@ from lqstats.analysis.intervals.bootstrap import parametric_bootstrap, resamplin
 from lqstats.analysis.intervals.delta import delta_method
 from lqstats.analysis.intervals.inversion import inverted_simulation
 from lqstats.analysis.intervals.profile import profile_likelihood
-from lqstats.analysis.intervals.result import DEFAULT_DRAWS, Interval, Limits, Quantity, Request
+from lqstats.analysis.intervals.result import (
+    DEFAULT_DRAWS,
+    Interval,
+    Limits,
+    Quantity,
+    Request,
+    tail_of,
+)
 from lqstats.analysis.intervals.surface import regular_surface
 from lqstats.estimators.flags import FAILED
 from lqstats.numerics.special import quietly
@@ -35,13 +41,9 @@ def interval(
     draws: int | None,
     rng: Seed,
 ) -> Interval:
-    if not (isinstance(confidence_level, Real) and 0 < float(confidence_level) < 1):
-        raise ValueError(
-            f"confidence_level must lie between 0 and 1, as 0.95 does; got {confidence_level!r}"
-        )
+    tail = tail_of(confidence_level)
     if method is not None and (method := str(method).lower()) not in METHODS:
         raise ValueError(f"unknown interval method {method!r}; use one of {', '.join(METHODS)}")
-    tail = (1 - confidence_level) / 2
     draws = (
         max(DEFAULT_DRAWS, min(round(20 / tail), 10**6)) if draws is None else operator.index(draws)
     )

@@ -1,6 +1,7 @@
 """What an interval is asked for, and what it returns."""
 
 from collections.abc import Callable
+from numbers import Real as Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,15 @@ from lqstats.analysis.fitted import Fitted, Replicates
 from lqstats.estimators.flags import BOUNDARY
 
 DEFAULT_DRAWS = 2000
+
+
+def tail_of(confidence_level: float) -> float:
+    """The chance of missing on each side."""
+    if not (isinstance(confidence_level, Number) and 0 < float(confidence_level) < 1):
+        raise ValueError(
+            f"confidence_level must lie between 0 and 1, as 0.95 does; got {confidence_level!r}"
+        )
+    return (1 - confidence_level) / 2
 
 
 class Quantity(NamedTuple):

@@ -4,7 +4,6 @@ import operator
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from lqstats._types import Distribution, Seed
 from lqstats._warnings import warn
@@ -15,12 +14,11 @@ from lqstats.analysis.posterior.draws import Draws
 from lqstats.analysis.posterior.priors import priors_for
 from lqstats.analysis.posterior.result import Posterior
 from lqstats.analysis.posterior.target import Target
-from lqstats.analysis.records import Historic, Observations, as_historic
+from lqstats.analysis.records import Historic, Observations, as_historic, check_zeros
 from lqstats.distributions.catalogue import OURS, as_distribution, model_of, name_of, plan_for
 from lqstats.estimators.batch import count_zero_years
 from lqstats.estimators.plan import Plan, fixed_spellings
 from lqstats.estimators.single import Sample, as_sample
-from lqstats.moments.series import as_numbers
 
 _KEYWORDS = ("prior", "n_draws", "rng", "zeros", "historic", "blocks_per_year", "nan_policy")
 _FEWEST_DRAWS, _MOST_DRAWS = 100, 2**22
@@ -82,13 +80,12 @@ def posterior(
     """
     dist, historic = as_distribution(distribution), as_historic(historic)
     plan = _plan(dist, fixed, nan_policy)
-    if zeros not in (None, "separate"):
-        raise ValueError(f"unknown zeros={zeros!r}; use None or 'separate'")
+    check_zeros(zeros)
     check_block_rate(blocks_per_year)
     if not _FEWEST_DRAWS <= operator.index(n_draws) <= _MOST_DRAWS:
         raise ValueError(f"n_draws must be from {_FEWEST_DRAWS} to {_MOST_DRAWS}, got {n_draws}")
     priors = priors_for(plan, prior)
-    record = _record(data, nan_policy)
+    record = Observations.of(data, nan_policy, "posterior")
     whole = record.with_historic(historic, blocks_per_year)
     sample = _sample(plan, whole.without_zeros() if zeros else whole)
     generator = np.random.default_rng(rng)
@@ -126,13 +123,6 @@ def _plan(dist: Distribution, fixed: dict[str, Any], nan_policy: str) -> Plan:
         if np.ndim(value):
             raise ValueError(f"{key} must be one number, since posterior takes one series")
     return plan_for(dist, {**fixed, "method": "mle", "nan_policy": nan_policy})
-
-
-def _record(data: Any, nan_policy: str) -> Observations:
-    shape = () if isinstance(data, stats.CensoredData) else as_numbers(data).shape
-    if sum(length > 1 for length in shape) > 1:
-        raise ValueError(f"posterior takes one series, but the data have shape {shape}")
-    return Observations.of(data, nan_policy)
 
 
 def _sample(plan: Plan, observations: Observations) -> Sample:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from numbers import Real as Number
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from lqstats._warnings import warn
 from lqstats.analysis import summary
 from lqstats.analysis.fit import named_params
 from lqstats.analysis.fitted import Fitted
-from lqstats.analysis.intervals.result import Interval
+from lqstats.analysis.intervals.result import Interval, tail_of
 from lqstats.analysis.levels import exceedance_of, levels_at
 from lqstats.analysis.posterior.draws import Draws
 from lqstats.analysis.posterior.mode import find_mode
@@ -206,11 +205,7 @@ class Posterior:
         return means
 
     def _interval(self, values: Array, confidence_level: float) -> Interval:
-        if not (isinstance(confidence_level, Number) and 0 < float(confidence_level) < 1):
-            raise ValueError(
-                f"confidence_level must lie between 0 and 1, as 0.95 does; got {confidence_level!r}"
-            )
-        tail = (1 - confidence_level) / 2
+        tail = tail_of(confidence_level)
         found = Interval(self._draws.quantiles(values, [tail, 1 - tail]))
         found.method, found.confidence_level = "posterior", float(confidence_level)
         found.n_resamples, found.failed, found.notes = self.n_draws, 0, self._fitted.warnings

@@ -3,11 +3,10 @@
 import numpy as np
 
 from lqstats._types import Array
-from lqstats.analysis.divergence import log_mass
 from lqstats.analysis.posterior.priors import ParameterPrior
 from lqstats.estimators.plan import Plan
 from lqstats.estimators.single import Sample
-from lqstats.numerics.special import quietly
+from lqstats.numerics.special import log_mass, quietly
 
 # Temporaries of this many values stay in the processor's cache.
 _VALUES_AT_ONCE = 2**14

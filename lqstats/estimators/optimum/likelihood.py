@@ -10,7 +10,7 @@ from lqstats._types import Array, Index
 from lqstats.estimators.optimum.problem import Problem, reduced, shapes_of
 from lqstats.estimators.prior import Prior
 from lqstats.numerics.minimise import Expansion, Function, by_differences, summed
-from lqstats.numerics.special import log1mexp
+from lqstats.numerics.special import log_mass
 
 # Temporaries of this many values stay in the processor's cache.
 _VALUES_AT_ONCE = 2**14
@@ -75,15 +75,10 @@ class Likelihood:
             total -= self.prior.logpdf(points[:, self.model.tail_shape or 0])
         if self.censoring is not None:
             shapes = shapes_of(points)
-            ends = reduced(self.censoring.low, points), reduced(self.censoring.high, points)
-            below = [self.model.logcdf(z, *shapes) for z in ends]
-            above = [self.model.logsf(z, *shapes) for z in ends]
-            # The difference is taken in whichever tail keeps its digits.
-            mass = np.where(
-                below[1] < above[0],
-                below[1] + log1mexp(below[0] - below[1]),
-                above[0] + log1mexp(above[1] - above[0]),
-            )
+            low, high = reduced(self.censoring.low, points), reduced(self.censoring.high, points)
+            below = self.model.logcdf(low, *shapes), self.model.logcdf(high, *shapes)
+            above = self.model.logsf(low, *shapes), self.model.logsf(high, *shapes)
+            mass = log_mass(below, above)
             total -= np.where(np.isnan(mass), -np.inf, mass) @ self.censoring.counts
         return total
 
