@@ -74,6 +74,14 @@ def network_tables(path):
     usable = [values for values in series if len(values) >= 40]
     header = [f"{len(usable)} stations", "ok", "excludes data", "boundary", "bound below record"]
     print_table(header, status_rows(usable))
+    short = sum(map(scipy_falls_short, usable))
+    print(f"\nscipy's GEV log-likelihood is over 0.01 below ours at {short} of {len(usable)}.")
+
+
+def scipy_falls_short(x):
+    with warnings.catch_warnings(action="ignore"):
+        theirs = stats.genextreme.nnlf(stats.genextreme.fit(x), x)
+    return theirs > stats.genextreme.nnlf(lqstats.gev.fit(x), x) + 0.01
 
 
 def status_rows(series):

@@ -193,11 +193,13 @@ def prior():
         yield f"{name} {method}", f"{one[0] / one[1]:.2f}", f"{batch[0] / batch[1]:.2f}"
 
 
-def analyses():
+def analyses(path):
     x = records(1)[0]
     for method in ("lq", "l", "mle"):
         (seconds,) = race(partial(lqstats.fit("gev", x, method).level_interval, 100, rng=1))
         yield f"default interval, GEV {method}", duration(seconds)
+    if path:
+        (x,) = lqstats.read(path).values()
     yield "`tune`, Kappa, 0.01 grid", duration(*race(partial(lqstats.tune, "kappa", x), rounds=1))
 
 
@@ -238,15 +240,17 @@ def main():
     parser.add_argument(
         "--scale", action="store_true", help="time and memory up to 10⁷ series (5 GB)"
     )
+    parser.add_argument("--tune", metavar="FILE", help="time `tune` on this record")
+    arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    if parser.parse_args().scale:
+    if arguments.scale:
         print_table(["work", "time", "a series", "working memory"], scaling())
         return
     parts = (single_fits, million_series, batches, grid, long_series, import_time)
     header = ["work", "peer", "ours", "peer's", "ratio", "target", ""]
     print_table(header, (row for part in parts for row in part()))
     print_table(["time with the prior ÷ without", "one fit", "batch"], prior())
-    print_table(["analysis", "time"], analyses())
+    print_table(["analysis", "time"], analyses(arguments.tune))
 
 
 if __name__ == "__main__":
