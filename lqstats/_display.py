@@ -1,6 +1,5 @@
 """How every result shows itself: as a table, in a notebook, and as plain data for JSON."""
 
-import html
 import math
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
@@ -68,7 +67,9 @@ class Table(NamedTuple):
 
 
 def _tagged(tag: str, texts: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+    from html import escape
+
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
 @stored

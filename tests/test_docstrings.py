@@ -58,5 +58,5 @@ def test_sections(name, thing):
 
 
 def test_a_distributions_fit_shows_every_keyword():
-    keywords = {*COMMON, *(option for method in METHODS for option in method.options)}
+    keywords = {*COMMON, *(option for method in METHODS.values() for option in method.options)}
     assert keywords - {"minima"} <= parameters_in(sections(lqstats.gev.fit)["Parameters"])

@@ -41,6 +41,31 @@ def test_a_missing_extra_is_named(call, extra):
     assert f"[{extra}]" in run_without(OPTIONAL, f"lqstats.{call}").stderr.splitlines()[-1]
 
 
+def test_a_plain_fit_loads_no_other_family_method_or_analysis():
+    done = run_without([], "lqstats.fit('gev', x).return_level(100); print(*sys.modules)")
+    loaded = {name.removeprefix("lqstats.") for name in done.stdout.split()}
+    assert {"distributions.gev", "estimators.lq"} <= loaded
+    assert not loaded & {
+        *("distributions.kappa", "distributions.pearson3", "distributions.wakeby"),
+        *("estimators.ema", "estimators.optimum", "readers.dispatch"),
+        *("fitting.intervals", "fitting.goodness", "plots", "sampling"),
+    }
+
+
+def test_threads_may_load_them_at_the_same_moment():
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+def design(job):
+    fit = lqstats.fit(*job)
+    return fit.predictive_level(50), *fit.level_interval(50, n_resamples=99, rng=1)
+jobs = [(name, x, method) for name in ("gev", "glo", "pe3", "lp3") for method in ("lq", "l")]
+with ThreadPoolExecutor(len(jobs)) as pool:
+    assert list(pool.map(design, jobs)) == list(map(design, jobs))
+"""
+    done = run_without([], script)
+    assert done.returncode == 0, done.stderr
+
+
 def test_type_checkers_see_the_same_public_names():
     tree = ast.parse(Path(lqstats.__file__).read_text())
     typed = {node.asname for node in ast.walk(tree) if isinstance(node, ast.alias) and node.asname}

@@ -4,35 +4,26 @@ from typing import Any
 
 from scipy import stats
 
+from lqstats._registry import Registry
 from lqstats._types import Distribution
 from lqstats.distributions.base import ExtremeDistribution
-from lqstats.distributions.genpareto import genpareto
-from lqstats.distributions.gev import gev
-from lqstats.distributions.glo import glo
-from lqstats.distributions.gno import gno
-from lqstats.distributions.gumbel import gumbel
-from lqstats.distributions.invkumaraswamy import invkumaraswamy
-from lqstats.distributions.kappa import kappa
-from lqstats.distributions.logpearson3 import logpearson3
-from lqstats.distributions.pearson3 import pearson3
-from lqstats.distributions.wakeby import wakeby
-from lqstats.estimators.adapter import ScipyModel
 from lqstats.estimators.model import Model
 from lqstats.estimators.plan import Plan, make_plan
 from lqstats.numerics.cache import cached
 
-OURS: dict[str, ExtremeDistribution] = {
-    "gev": gev,
-    "gumbel": gumbel,
-    "kappa": kappa,
-    "invkumaraswamy": invkumaraswamy,
-    "glo": glo,
-    "gno": gno,
-    "pearson3": pearson3,
-    "genpareto": genpareto,
-    "logpearson3": logpearson3,
-    "wakeby": wakeby,
-}
+OURS: Registry[ExtremeDistribution] = Registry(
+    "lqstats.distributions",
+    gev="gev.gev",
+    gumbel="gumbel.gumbel",
+    kappa="kappa.kappa",
+    invkumaraswamy="invkumaraswamy.invkumaraswamy",
+    glo="glo.glo",
+    gno="gno.gno",
+    pearson3="pearson3.pearson3",
+    genpareto="genpareto.genpareto",
+    logpearson3="logpearson3.logpearson3",
+    wakeby="wakeby.wakeby",
+)
 # Hosking's names, and the usual one for the log-Pearson III.
 SHORT_NAMES = {"pe3": "pearson3", "gpa": "genpareto", "lp3": "logpearson3", "wak": "wakeby"}
 
@@ -57,9 +48,9 @@ def as_distribution(dist: Any) -> Distribution:
             "expected the name of a distribution, or an unfrozen continuous one such as "
             f"lqstats.gev; got {type(dist).__name__}"
         )
-    if type(dist).__module__.startswith("lmoments3") and dist.name == wakeby.name:
+    if type(dist).__module__.startswith("lmoments3") and dist.name == OURS["wakeby"].name:
         # Its quantile function does not follow its own parameters.
-        return wakeby
+        return OURS["wakeby"]
     is_scipys = type(dist) is type(getattr(stats, dist.name, None))
     return (_by_scipy_name(dist.name) or dist) if is_scipys else dist
 
@@ -75,6 +66,8 @@ def model_of(dist: Distribution) -> Model:
 
 @cached
 def _adapted(dist: Distribution) -> Model:
+    from lqstats.estimators.adapter import ScipyModel
+
     return ScipyModel(dist)
 
 

@@ -1,8 +1,7 @@
 """Fitting many series, block by block. A bad series gets NaN and a flag, and never an error."""
 
-import os
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent import futures
 from contextlib import nullcontext, suppress
 from threading import Lock
 from typing import Any, NamedTuple
@@ -91,11 +90,10 @@ def fit_batch(plan: Plan, data: Any, counted: bool = False, separate_zeros: bool
         return histogram, farthest
 
     # Threads share out the same blocks that one would take, so results do not depend on them.
-    workers = (os.cpu_count() or 1) if plan.workers == -1 else plan.workers
-    if workers == 1:
+    if (workers := plan.threads) == 1:
         shares = [fit_share(0, 1)]
     else:
-        with ThreadPoolExecutor(workers) as pool:
+        with futures.ThreadPoolExecutor(workers) as pool:
             shares = list(pool.map(fit_share, range(workers), [workers] * workers))
     histogram = sum((counts for counts, _ in shares), Counter[int]())
     farthest = max(found for _, found in shares)
@@ -187,7 +185,7 @@ def _unusable(plan: Plan, x: Array) -> Flags:
         flags[x[:, 0] <= 0] = flag.NEGATIVE
     extent = x[:, -1] - x[:, 0]
     if not (extent.min() > 0 and extent.max() < np.inf):
-        flags[(extent == 0) & (not plan.takes_constant)] = flag.CONSTANT
+        flags[(extent == 0) & (not plan.fixed.only_loc_is_free)] = flag.CONSTANT
         flags[~np.isfinite(extent)] = flag.INFINITE
         flags[np.isnan(x[:, -1])] = flag.MISSING
     return flags

@@ -43,6 +43,11 @@ class Fixed(NamedTuple):
     def free_shapes(self) -> list[int]:
         return [i for i, value in enumerate(self.shapes) if value is None]
 
+    @property
+    def only_loc_is_free(self) -> bool:
+        """Then even a series with no spread has a fit."""
+        return self.free == [len(self.shapes)]
+
     def take(self, rows: Index | Mask | slice) -> Self:
         *shapes, loc, scale = (take(value, rows) for value in self.values)
         return type(self)(tuple(shapes), loc, scale)

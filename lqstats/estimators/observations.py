@@ -61,6 +61,11 @@ class Exceedances:
         return len(self.values) / self.years
 
 
+def says_minima(data: object) -> bool | None:
+    """Whether a record or peaks hold minima; None for plain values, which do not say."""
+    return bool(data.minima) if isinstance(data, Record | Exceedances) else None
+
+
 @stored
 class Censoring(NamedTuple):
     """Observations of one series known only to lie between `low` and `high`, either infinite."""
@@ -181,7 +186,7 @@ class Observations:
     @property
     def are_minima(self) -> bool:
         """Whether the user's object says so."""
-        return bool(getattr(self.source, "minima", False))
+        return bool(says_minima(self.source))
 
     def at_odds(self, blocks_per_year: float, minima: bool) -> list[str]:
         """Warnings where what the data say of themselves contradicts these options."""

@@ -1,5 +1,6 @@
 """The keyword arguments of `fit`, checked once and turned into a plan."""
 
+import os
 from functools import cache, lru_cache
 from numbers import Integral
 from types import NoneType
@@ -42,9 +43,8 @@ class Plan(NamedTuple):
         return self.transform.minima
 
     @property
-    def takes_constant(self) -> bool:
-        """Whether a series with no spread has a fit, as when only loc is left to estimate."""
-        return self.given.free == [len(self.given.shapes)]
+    def threads(self) -> int:
+        return (os.cpu_count() or 1) if self.workers == -1 else self.workers
 
     @property
     def least_values(self) -> int:
@@ -95,7 +95,7 @@ def _from_words(model: Model, options: Any, defaults: Any, _: object) -> Plan:
 def _build(model: Model, options: dict[str, Any], defaults: dict[str, Any]) -> Plan:
     method = method_named(options.get("method", defaults.get("method", "mle")))
     if not method.is_defined_for(model):
-        usable = ", ".join(m.name for m in METHODS if m.is_defined_for(model))
+        usable = ", ".join(m.name for m in METHODS.values() if m.is_defined_for(model))
         raise ValueError(
             f"{method.title} is defined only for {method.limits()}; "
             f"the {model.name} can be fitted by {usable}"
@@ -164,12 +164,12 @@ def fixed_spellings(shapes: tuple[str, ...]) -> dict[str, int]:
 
 
 def _is_unset_option(key: str, value: object) -> bool:
-    return value is None and any(key in method.options for method in METHODS)
+    return value is None and any(key in method.options for method in METHODS.values())
 
 
 def _unknown_option(key: str, method: type[Estimator], model: Model) -> str:
     valid = ", ".join(["method", *method.options, *fixed_spellings(model.shapes), *COMMON])
-    others = " or ".join(repr(m.name) for m in METHODS if key in m.options)
+    others = " or ".join(repr(m.name) for m in METHODS.values() if key in m.options)
     hint = f" It goes with method={others}." if others else ""
     return (
         f"Unknown arguments: {key!r} is not an option of method={method.name!r}.{hint} "

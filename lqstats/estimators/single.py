@@ -52,7 +52,7 @@ def as_sample(plan: Plan, record: Observations) -> Sample:
 
 @lru_cache(maxsize=128)
 def _needs(plan: Plan) -> tuple[int, str, Transform, bool]:
-    return plan.least_values, plan.purpose, plan.transform, plan.takes_constant
+    return plan.least_values, plan.purpose, plan.transform, plan.fixed.only_loc_is_free
 
 
 def _check_censoring(plan: Plan) -> None:

@@ -11,13 +11,12 @@ from lqstats._warnings import warn
 from lqstats.distributions.catalogue import as_distribution, plan_for
 from lqstats.estimators.historic import Historic, as_historic
 from lqstats.estimators.labels import aligned
-from lqstats.estimators.observations import Exceedances, Observations, check_zeros
+from lqstats.estimators.observations import Exceedances, Observations, check_zeros, says_minima
 from lqstats.estimators.plan import Plan
 from lqstats.estimators.transform import Transform
 from lqstats.fitting.levels import check_block_rate
 from lqstats.fitting.result import Fit
 from lqstats.fitting.state import FitState
-from lqstats.readers.record import Record
 
 
 def fit(
@@ -114,8 +113,8 @@ def quiet_fit(
         method = "mle"
     if method is not None:
         options["method"] = method
-    if options.get("minima") is None and isinstance(data, Record | Exceedances):
-        options["minima"] = bool(getattr(data, "minima", False))
+    if options.get("minima") is None and (side := says_minima(data)) is not None:
+        options["minima"] = side
     plan = plan_for(dist, options)
     if plan.axis is not None:
         plan = plan_for(dist, aligned(options, data, plan.axis))

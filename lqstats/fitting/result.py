@@ -1,8 +1,13 @@
-"""The result of `lqstats.fit`."""
+"""The result of `lqstats.fit`.
+
+Each method imports its analysis, so that a program which only fits loads none of them.
+"""
+
+from __future__ import annotations
 
 from collections import namedtuple
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,17 +21,15 @@ from lqstats.distributions.gev import gev
 from lqstats.estimators.flags import STATUSES, status_codes
 from lqstats.fitting import summary
 from lqstats.fitting.annual import annual_gev, annual_period
-from lqstats.fitting.goodness import Goodness, goodness
-from lqstats.fitting.intervals.delta import standard_errors
-from lqstats.fitting.intervals.dispatch import interval
-from lqstats.fitting.intervals.result import Interval, Quantity
 from lqstats.fitting.levels import check_block_rate, exceedance_at, exceedance_of
 from lqstats.fitting.notes import notes_on, unnoted_negative
-from lqstats.fitting.plotting import plot
-from lqstats.fitting.precision import Jackknife, cramer_rao, jackknife
-from lqstats.fitting.predictive import predictive_level
 from lqstats.fitting.state import FitState
 from lqstats.moments.series import as_numbers
+
+if TYPE_CHECKING:
+    from lqstats.fitting.goodness import Goodness
+    from lqstats.fitting.intervals.result import Interval, Quantity
+    from lqstats.fitting.precision import Jackknife
 
 
 @cache
@@ -179,7 +182,7 @@ class Fit(Result):
         """The upper tail in words, since tools disagree on the sign of the shape."""
         return summary.tail_in_words(self._state)
 
-    def series(self, index: Any) -> "Fit":
+    def series(self, index: Any) -> Fit:
         """One series of a batch, as a fit of its own.
 
         Parameters
@@ -301,6 +304,8 @@ class Fit(Result):
         >>> bool(fit.predictive_level(100) > fit.return_level(100))
         True
         """
+        from lqstats.fitting.predictive import predictive_level
+
         return predictive_level(self._state, self._probability(period, blocks_per_year))
 
     def return_period(self, level: ArrayLike, *, blocks_per_year: float | None = None) -> Real:
@@ -389,6 +394,8 @@ class Fit(Result):
         >>> print(f"{low:.0f} to {high:.0f}")
         1605 to 2878
         """
+        from lqstats.fitting.intervals.dispatch import interval
+
         quantity = self._quantity(period, blocks_per_year, fixed_rate)
         return interval(self._state, quantity, confidence_level, method, n_resamples, rng)
 
@@ -425,6 +432,8 @@ class Fit(Result):
         >>> low.scale < fit.params.scale < high.scale
         True
         """
+        from lqstats.fitting.intervals.dispatch import interval
+
         found = interval(
             self._state, self._quantity(None), confidence_level, method, n_resamples, rng
         )
@@ -464,6 +473,8 @@ class Fit(Result):
         >>> print(round(lqstats.fit("gumbel", peaks, "mle").standard_error(100), -2))
         300.0
         """
+        from lqstats.fitting.intervals.delta import standard_errors
+
         errors = standard_errors(self._state, self._quantity(period), n_resamples, rng)
         return self._named(errors) if period is None else errors
 
@@ -492,6 +503,8 @@ class Fit(Result):
         >>> print(f"{found.estimate:.0f}, with a bias of {abs(found.bias):.0f}")
         2283, with a bias of 0
         """
+        from lqstats.fitting.precision import jackknife
+
         return jackknife(
             self._state, self._quantity(period), self._named if period is None else None
         )
@@ -526,6 +539,8 @@ class Fit(Result):
         >>> print(f"{fit.cramer_rao().scale / fit.params.scale * fit.n**0.5:.3f}")  # √6 / π
         0.780
         """
+        from lqstats.fitting.precision import cramer_rao
+
         bound = cramer_rao(self._state, self._quantity(period))
         return self._named(bound) if period is None else bound
 
@@ -556,6 +571,8 @@ class Fit(Result):
         >>> lqstats.fit("gumbel", peaks, "l").goodness(rng=1).ks_pvalue > 0.05
         True
         """
+        from lqstats.fitting.goodness import goodness
+
         return goodness(self._state, n_resamples, rng)
 
     def plot(self, kind: str = "frequency", ax: Any = None, **options: Any) -> Any:
@@ -586,6 +603,8 @@ class Fit(Result):
         >>> lqstats.fit("gumbel", peaks).plot("qq", Figure().subplots()).get_xlabel()
         'Fitted quantile'
         """
+        from lqstats.fitting.plotting import plot
+
         return plot(self, kind, ax, **options)
 
     def to_dict(self, periods: ArrayLike = summary.PERIODS) -> dict[str, Any]:
@@ -631,6 +650,8 @@ class Fit(Result):
         blocks_per_year: float | None = None,
         fixed_rate: bool = False,
     ) -> Quantity:
+        from lqstats.fitting.intervals.result import Quantity
+
         state = self._state
         if period is None:
             return Quantity(state.params.shape[:1], lambda params, _: params)

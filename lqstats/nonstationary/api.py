@@ -13,7 +13,7 @@ from lqstats._warnings import warn
 from lqstats.distributions.catalogue import OURS, as_distribution, model_of, plan_for
 from lqstats.estimators.labels import index_of, names_of, rate_warnings, times_of
 from lqstats.estimators.model import Model
-from lqstats.estimators.observations import Exceedances, Observations
+from lqstats.estimators.observations import Exceedances, Observations, says_minima
 from lqstats.estimators.plan import Plan
 from lqstats.fitting.api import plan_for_peaks
 from lqstats.fitting.levels import check_block_rate
@@ -116,8 +116,8 @@ def quiet_nonstationary(
     check_block_rate(rate := options.pop("blocks_per_year", 1))
     if isinstance(data, stats.CensoredData):
         raise ValueError("censored values cannot be combined with covariates")
-    if options.get("minima") is None and isinstance(data, Record | Exceedances):
-        options["minima"] = bool(getattr(data, "minima", False))
+    if options.get("minima") is None and (side := says_minima(data)) is not None:
+        options["minima"] = side
     dist = as_distribution(distribution)
     plan = checked_plan(dist, method, options)
     if isinstance(data, Exceedances):

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from os import cpu_count
 from typing import Any
 
 import numpy as np
@@ -38,9 +37,8 @@ def working_plan(plan: Plan) -> Plan:
 
 def least_values(plan: Plan, design: Design) -> int:
     """One more than there are parameters, since a line through the values leaves no spread."""
-    return (
-        plan.estimator.least_values(plan.model, plan.fixed) + len(design.terms) + bool(design.terms)
-    )
+    stationary = plan.estimator.least_values(plan.model, plan.fixed)
+    return max(plan.least_values, stationary + len(design.terms) + bool(design.terms))
 
 
 @quietly
@@ -218,7 +216,7 @@ def fit_many(
         return int(rows.stop)
 
     progress, slices = Progress("Fitting", "series"), _slices(len(data), design.n)
-    with ThreadPoolExecutor((cpu_count() or 1) if plan.workers == -1 else plan.workers) as pool:
+    with ThreadPoolExecutor(plan.threads) as pool:
         for done in (map if plan.workers == 1 else pool.map)(fit_rows, slices):
             progress(done, len(data))
     farthest = _farthest(plan, design, data, points, np.flatnonzero(flags & flag.FAR_OUT))

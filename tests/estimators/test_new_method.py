@@ -20,7 +20,7 @@ class Quartiles(Estimator):
 
 
 def test_a_registered_method_has_batches_intervals_and_tests(monkeypatch, big_sandy):
-    monkeypatch.setattr(methods, "METHODS", (*methods.METHODS, Quartiles))
+    monkeypatch.setitem(methods.METHODS, "quartiles", Quartiles)
     fit = lqstats.fit("gumbel", big_sandy, "quartiles")
     assert_allclose(fit.dist.ppf([0.25, 0.75]), np.quantile(big_sandy, [0.25, 0.75]))
     batch = lqstats.gumbel.fit([big_sandy, 2 * big_sandy], method="quartiles", axis=1)

@@ -21,7 +21,7 @@ from lqstats.estimators.model import Fixed, Model
 from lqstats.fitting.api import quiet_fit
 
 DEFAULT_METHODS = ("lq", "l", "mle")
-OPTIONS = tuple(dict.fromkeys(option for method in METHODS for option in method.options))
+OPTIONS = tuple(dict.fromkeys(option for method in METHODS.values() for option in method.options))
 _FOR_PEAKS = ("genpareto", "expon")
 _SHORTENED = {name: short for short, name in SHORT_NAMES.items()}
 

@@ -58,7 +58,7 @@ class MomentEstimator(Estimator):
             estimate, standard = self._match_with_prior(model, moments, fixed, n, self.prior)
         if fixed.loc is None and fixed.scale is None:
             return estimate
-        if fixed.free == [len(fixed.shapes)]:
+        if fixed.only_loc_is_free:
             # loc alone needs no spread in the sample.
             estimate.flags[np.isfinite(estimate.params).all(0)] = 0
         # A fixed loc or scale misses a moment if the gap is over about three standard errors. The
