@@ -2,6 +2,7 @@
 
 Without a file, a network the size of the USGS's in Michigan is simulated. Each command runs in a
 fresh process, so the times include starting Python. Exits non-zero if the default takes over 20 s.
+The runs take turns, and the best time of each counts.
 """
 
 import json
@@ -19,6 +20,7 @@ from benchmarks.tables import print_table
 
 STATIONS = 186
 LIMIT = 20
+TURNS = 3
 RUNS = ("", "--prior flood", "--method mle", "--method ema", "--distribution kappa")
 
 
@@ -54,8 +56,12 @@ def main():
         path = Path(sys.argv[1] if sys.argv[1:] else f"{folder}/network.csv")
         if not sys.argv[1:]:
             simulate_network(path)
-        rows = [measure(path, options) for options in RUNS]
-    print_table(["options", "stations", "with intervals", "CPU time, s", "elapsed, s"], rows)
+        turns = [[measure(path, options) for options in RUNS] for _ in range(TURNS)]
+    rows = [min(runs, key=lambda row: row[3]) for runs in zip(*turns, strict=True)]
+    print_table(
+        ["options", "stations", "with intervals", "CPU time, s", "elapsed, s", "CPU ÷ default's"],
+        [(*row, f"{row[3] / rows[0][3]:.2f}") for row in rows],
+    )
     if (cpu := rows[0][3]) > LIMIT:
         sys.exit(f"the default took {cpu} s, and the limit is {LIMIT} s")
 

@@ -11,6 +11,8 @@ from lqstats.numerics.special import LOG_ROOT_2PI, off_zero
 
 # Below this size of shape, a short series is more accurate than the closed form of a derivative.
 _SMALL = 1e-5
+# In single precision, a shape is kept this far from zero, where the closed forms lose their digits.
+_SINGLE_MARGIN = 1e-3
 
 
 def gev_quantile(y: Array, c: Real) -> Array:
@@ -31,15 +33,19 @@ def gev_quantile_gradient(y: Array, c: Real) -> tuple[Array, Array]:
 
 
 def kappa_quantile_gradient(log_u: Array, h: Real, k: Real) -> tuple[Array, Array, Array]:
-    """Q, and its derivatives in h and k to about 1e-7, which is all that Newton's method needs."""
-    h, k = off_zero(h), off_zero(k)
+    """Q, and its derivatives in h and k to about 1e-7, which is all that Newton's method needs.
+
+    If `log_u` is in single precision, so is the work: quicker, and only good to steer by.
+    """
+    if log_u.dtype == np.float32:
+        h, k = (off_zero(shape, _SINGLE_MARGIN).astype(np.float32) for shape in (h, k))
+    else:
+        h, k = off_zero(h), off_zero(k)
     # In place, since allocating arrays costs as much here as filling them.
-    power = h * log_u
-    np.expm1(power, out=power)
+    power = _expm1_in_place(h * log_u)
     log_w = power * (-1 / h)
     np.log(log_w, out=log_w)
-    lifted = k * log_w
-    np.expm1(lifted, out=lifted)
+    lifted = _expm1_in_place(k * log_w)
     quantile = lifted * (-1 / k)
     lifted += 1
     by_k = log_w * lifted
@@ -53,6 +59,17 @@ def kappa_quantile_gradient(log_u: Array, h: Real, k: Real) -> tuple[Array, Arra
         by_k = np.where(abs(k) < 1e-8, -0.5 * log_w**2, by_k)
     lifted *= factor
     return quantile, lifted, by_k
+
+
+def _expm1_in_place(x: Array) -> Array:
+    if x.dtype != np.float32:
+        return np.expm1(x, out=x)
+    # numpy has vector code for these two on every processor, but for expm1 only with AVX-512.
+    half = np.tanh(0.5 * x)
+    np.exp(x, out=x)
+    x += 1
+    x *= half
+    return x
 
 
 def _log_transform(x: Array, s: Array) -> tuple[Array, Array, Array, Array, Array]:

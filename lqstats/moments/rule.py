@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import ndtri_exp
@@ -38,6 +38,11 @@ class Nodes:
     def exponential(self) -> Array:
         with np.errstate(divide="ignore"):
             return -np.where(self.u < 0.5, np.log1p(-self.u), np.log(self.exceedance))
+
+    def in_single(self) -> Self:
+        """In single precision."""
+        parts: tuple[Any, ...] = self.u, self.exceedance, self.log_u, self.gumbel
+        return type(self)(*(part.astype(np.float32) for part in parts))
 
     def take(self, rows: Index) -> Self:
         if self.u.ndim == 1:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import lqstats
+from lqstats.distributions.kernel_derivatives import kappa_quantile_gradient
 from tests.distributions.exact import InvKumaraswamy, Kappa
 
 EPSILON = np.finfo(float).eps
@@ -143,3 +144,17 @@ def test_the_inverted_kumaraswamy_is_a_kappa():
     a, b, z = 3.0, 7.0, np.array([0.3, 1, 4, 50])
     kappa = lqstats.kappa(1 / b, -1 / a, b ** (1 / a) - 1, b ** (1 / a) / a)
     assert lqstats.invkumaraswamy.sf(z, a, b) == pytest.approx(kappa.sf(z), rel=1e-12)
+
+
+@pytest.mark.parametrize(("kind", "tolerance"), [(np.float64, 1e-7), (np.float32, 0.02)])
+@pytest.mark.parametrize(("h", "k"), list(product((-2, 0, 0.01, 0.5, 3), (-1, -0.01, 0, 2))))
+def test_the_gradient_of_the_kappas_quantile(h, k, kind, tolerance):
+    log_u = np.log([0.01, 0.3, 0.7, 0.99]).astype(kind)
+    found = kappa_quantile_gradient(log_u, np.array([h], float), np.array([k], float))
+    for values, orders in zip(found, [(0, 0, 0), (0, 1, 0), (0, 0, 1)], strict=True):
+        with mp.workdps(40):
+            exact = np.array(
+                [mp.diff(Kappa.quantile, (float(v), h, k), orders) for v in log_u], float
+            )
+        assert values.dtype == kind
+        assert np.abs(values - exact).max() < tolerance * np.abs(exact).max()

@@ -77,6 +77,22 @@ def test_the_kappa_keeps_its_released_limits(big_sandy):
     assert_allclose(found, [13681.1519, 71035.7724], rtol=1e-6)
 
 
+@doubtful_fits
+@pytest.mark.parametrize(
+    ("x", "seed", "released"),
+    [
+        ([149.5, 150.1, 112.6, 93.3, 69.5, 101.3, 103.3, 68.0], 186, [145.626224, 36694.8346]),
+        (
+            [87.3, 86.3, 68.6, 87.6, 120.9, 170.6, 98.5, 99.9, 104.0, 130.0, 145.8, 196.9],
+            200,
+            [176.932283, 380967.721],
+        ),
+    ],
+)
+def test_so_does_a_record_whose_replicates_reach_extreme_shapes(x, seed, released):
+    assert_allclose(lqstats.fit("kappa", x).level_interval(500, rng=seed), released, rtol=1e-6)
+
+
 def test_an_uncertain_share_of_zeros_widens_the_interval():
     x = np.append(np.zeros(26), draw("gumbel", 24))
     low, high = lqstats.fit("gumbel", x, zeros="separate").level_interval(2, rng=1)

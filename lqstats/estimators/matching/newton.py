@@ -13,6 +13,9 @@ _NUDGE = 1e-7
 # Along a contour: the first guess of the curvature, and the limits of a step.
 _USUAL_CURVATURE, _LONGEST_STEP = -0.03, 1.0
 _LAST_ROOT_STEP, _LAST_TOP_STEP = 3e-4, 2e-5
+# Hardly a series settles within so many steps. Their slopes give a curvature only over a long move.
+_ROUGH_STEPS, _LEAST_ROUGH_MOVE = 4, 0.01
+_LEAST_SURE = -3.0
 
 
 class Solution(NamedTuple):
@@ -82,26 +85,30 @@ def along_fold(equations: Equations, start: Array, steps: int = 40) -> tuple[Sol
 
     The inner shape keeps the first equation met. Along that contour the second is a hill in the
     outer shape, here taken as a parabola: each step goes to its falling root, or else to its top.
-    Also returns which series end on the boundary.
+    Also returns which series end on the boundary. Where the inner shape is extreme, the contour of
+    a short sample may be flat or broken; a boundary point there is left for the search to decide.
     """
     size, outer, inner = equations.size, equations.span(0), equations.holding(0, 0.0).span(1)
     found = Solution(np.full((2, size), np.nan), np.full((4, size), np.nan), np.zeros(size, bool))
     on_boundary, rows = np.zeros(size, bool), np.arange(size)
     x, curvature = np.broadcast_to(start, (2, size)), np.full(size, _USUAL_CURVATURE)
-    last = np.full((3, size), np.nan)
-    for _ in range(steps):
-        gradient = equations.system.gradient(equations.model, list(x), [0, 1], 4)
+    last, targets = np.full((3, size), np.nan), np.arcsinh(equations.targets)
+    system, rough = equations.system, equations.system.rough()
+    for taken in range(steps):
+        is_rough = taken < _ROUGH_STEPS
+        gradient = (rough if is_rough else system).gradient(equations.model, list(x), [0, 1], 4)
         ratios = gradient[0, 2:] / gradient[0, 1]
-        first, second = np.arcsinh(ratios) - np.arcsinh(equations.targets)
+        first, second = np.arcsinh(ratios) - targets
         (a, c), (b, d) = (gradient[1:, 2:] - ratios * gradient[1:, 1:2]) / (
-            gradient[0, 1] * np.hypot(1, ratios)
+            gradient[0, 1] * np.sqrt(1 + ratios**2)
         )
         # The inner step back to the contour, and the contour's direction.
         back, drift = -first / b, -a / b
         height, slope = second + d * back, c + d * drift
         moved = x[0] - last[0]
+        least_move = _LEAST_ROUGH_MOVE if taken <= _ROUGH_STEPS else 1e-6
         # A slope found off the contour says little of the curvature.
-        is_measured = np.abs(moved) > 1e-6 + 2 * (np.abs(back) + np.abs(last[2]))
+        is_measured = np.abs(moved) > least_move + 2 * (np.abs(back) + np.abs(last[2]))
         curvature = np.where(is_measured, np.minimum((slope - last[1]) / moved, -1e-9), curvature)
         last = np.array([x[0], slope, back])
         discriminant = slope**2 - 2 * curvature * height
@@ -116,6 +123,8 @@ def along_fold(equations: Equations, start: Array, steps: int = 40) -> tuple[Sol
         length, is_held = np.abs(step).max(0), np.abs(across - wanted) > 1e-12
         step /= np.maximum(length / _LONGEST_STEP, 1.0)
         x = np.array([x[0] + step[0], np.clip(x[1] + step[1], inner.low, inner.high)])
+        if is_rough:
+            continue
         done = (length < np.where(has_root | is_held, _LAST_ROOT_STEP, _LAST_TOP_STEP)) & (b < 0)
         found.values[:, rows[done]] = x[:, done]
         found.moments[:, rows[done]] = (gradient[0] + (gradient[1:] * step[:, None]).sum(0))[
@@ -125,6 +134,9 @@ def along_fold(equations: Equations, start: Array, steps: int = 40) -> tuple[Sol
         if not (going := np.flatnonzero(~done & np.isfinite(length))).size:
             break
         if len(going) < len(rows):
-            rows, equations, curvature = rows[going], equations.take(going), curvature[going]
-            x, last = x[:, going], last[:, going]
+            rows, system, curvature = rows[going], system.take(going), curvature[going]
+            x, last, targets = x[:, going], last[:, going], targets[:, going]
+    outer_shape, inner_shape = found.values
+    is_remote = (inner_shape < _LEAST_SURE) | ((inner_shape > 1) & (outer_shape <= outer.low))
+    found.settled[on_boundary & is_remote] = False
     return found, on_boundary

@@ -145,20 +145,27 @@ def _range(equations: Equations, index: int, prior: Prior) -> tuple[float, float
 def _sampling_distribution(equations: Equations, axes: list[Array], n: int) -> tuple[Array, Array]:
     """Mean, and Cholesky factor of the covariance, of the arcsinh of the statistics on a grid."""
     nodes = stratified_samples(n, _SAMPLES[len(axes)])
-    shape, size = tuple(map(len, axes)), len(axes)
-    mean, root = np.empty((*shape, size)), np.empty((*shape, size, size))
-    for cell in np.ndindex(shape):
-        point = equations.coordinates([axis[i] for axis, i in zip(axes, cell, strict=True)])
-        moments = equations.system.sample(equations.model.quantile(nodes, *point), equations.count)
-        statistics = np.arcsinh(equations.basis.statistics(moments))
-        statistics = statistics[:, np.isfinite(statistics).all(0)]
-        if statistics.shape[1] < 2:
-            raise ValueError(
-                f"{n} values are too few for these moments to say anything of the shape"
-            )
-        mean[cell] = statistics.mean(1)
-        root[cell] = np.linalg.cholesky(np.cov(statistics) + 1e-10 * np.eye(size))
-    return mean, root
+    statistics = np.arcsinh(equations.basis.statistics(_moments_on_grid(equations, nodes, axes)))
+    usable = np.isfinite(statistics).all(0)
+    if (count := usable.sum(-1, keepdims=True)).min() < 2:
+        raise ValueError(f"{n} values are too few for these moments to say anything of the shape")
+    mean = np.sum(statistics, -1, keepdims=True, where=usable) / count
+    centred = np.moveaxis(np.where(usable, statistics - mean, 0.0), 0, -2)
+    covariance = centred @ centred.swapaxes(-1, -2) / (count[..., None] - 1)
+    root = np.linalg.cholesky(covariance + 1e-10 * np.eye(len(axes)))
+    return np.moveaxis(mean[..., 0], 0, -1), root
+
+
+def _moments_on_grid(equations: Equations, nodes: Nodes, axes: list[Array]) -> Array:
+    """With axes for the moments, for each shape, and for the samples."""
+    # A second shape is broadcast, so that what depends only on the first is worked out once.
+    first, *rest = axes
+    parts = []
+    for value in first:
+        point = equations.coordinates([value, *(axis[:, None, None] for axis in rest)])
+        values = equations.model.quantile(nodes, *point)
+        parts.append(equations.system.sample(values.reshape(-1, values.shape[-1]), equations.count))
+    return np.stack(parts, axis=1).reshape(equations.count, *map(len, axes), -1)
 
 
 def stratified_samples(n: int, count: int) -> Nodes:

@@ -57,6 +57,10 @@ class System(ABC):
     def take(self, rows: Index) -> Self:
         return self
 
+    def rough(self) -> Self:
+        """A quicker and less exact version, if there is one, for steps far from the root."""
+        return self
+
     def gradient(
         self, model: Model, coordinates: Coordinates, free: list[int], count: int
     ) -> Array:

@@ -63,6 +63,9 @@ class _Simulated(System):
     def take(self, rows: Index) -> Self:
         return replace(self, nodes=self.nodes.take(rows))
 
+    def rough(self) -> Self:
+        return replace(self, nodes=self.nodes.in_single())
+
 
 def inverted_simulation(request: Request) -> Limits:
     state, prior = request.state, request.state.plan.estimator.prior
