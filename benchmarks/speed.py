@@ -213,9 +213,11 @@ def prior():
 
 def analyses(path):
     x = records(1)[0]
-    for method in ("lq", "l", "mle"):
-        (seconds,) = race(partial(lqstats.fit("gev", x, method).level_interval, 100, rng=1))
-        yield f"default interval, GEV {method}", duration(seconds)
+    cases = [("GEV", "lq"), ("GEV", "l"), ("GEV", "mle"), ("Kappa", "lq")]
+    fits = [lqstats.fit(name, x, method) for name, method in cases]
+    times = race(*(partial(fit.level_interval, 100, rng=1) for fit in fits))
+    for (name, method), seconds in zip(cases, times, strict=True):
+        yield f"default interval, {name} {method}", duration(seconds)
     if path:
         (x,) = lqstats.read(path).values()
     yield "`tune`, Kappa, 0.01 grid", duration(*race(partial(lqstats.tune, "kappa", x), rounds=1))

@@ -13,9 +13,11 @@ _NUDGE = 1e-7
 # Along a contour: the first guess of the curvature, and the limits of a step.
 _USUAL_CURVATURE, _LONGEST_STEP = -0.03, 1.0
 _LAST_ROOT_STEP, _LAST_TOP_STEP = 3e-4, 2e-5
-# Hardly a series settles within so many steps. Their slopes give a curvature only over a long move.
+# The first steps, which nearly every series needs, use the system's rough version. Slopes from it
+# are noisy, and give a curvature only over a long move.
 _ROUGH_STEPS, _LEAST_ROUGH_MOVE = 4, 0.01
-_LEAST_SURE = -3.0
+# Inner shapes past which a boundary point is in doubt; the upper one only at the least outer shape.
+_LEAST_SURE, _GREATEST_SURE = -3.0, 1.0
 
 
 class Solution(NamedTuple):
@@ -137,6 +139,6 @@ def along_fold(equations: Equations, start: Array, steps: int = 40) -> tuple[Sol
             rows, system, curvature = rows[going], system.take(going), curvature[going]
             x, last, targets = x[:, going], last[:, going], targets[:, going]
     outer_shape, inner_shape = found.values
-    is_remote = (inner_shape < _LEAST_SURE) | ((inner_shape > 1) & (outer_shape <= outer.low))
-    found.settled[on_boundary & is_remote] = False
+    in_corner = (inner_shape > _GREATEST_SURE) & (outer_shape <= outer.low)
+    found.settled[on_boundary & ((inner_shape < _LEAST_SURE) | in_corner)] = False
     return found, on_boundary

@@ -191,7 +191,7 @@ class Lookup:
                     np.unravel_index(some, series.shape[:-1]) if series.ndim > 1 else None
                 ]
                 for within, x in Series(data, -1, plan.nan_policy).blocks():
-                    x = plan.forward(plan.transform.order(x[:, -group.n :]))
+                    x = plan.transform.forward_sorted(x[:, -group.n :])
                     moments[:, start:][:, within] = design.system.sample(
                         plan.pulled_in(x), design.moments_needed
                     )
